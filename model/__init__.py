@@ -1,0 +1,1 @@
+"""The mathematics: no Dash, no files, no printing."""

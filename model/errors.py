@@ -1,0 +1,62 @@
+"""The three ways in which a study ends without a plan."""
+
+from collections.abc import Iterable
+
+from model.notices import Notice
+from model.record import Record
+
+
+class Fault(Record):
+    """One thing wrong in the input. `row` is the line as an editor or a spreadsheet numbers it."""
+
+    problem: Notice
+    file: str | None = None
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        place = [self.file, self.row and f"row {self.row}", self.column and f"column {self.column}"]
+        where = ", ".join(str(part) for part in place if part)
+        return f"{where}: {self.problem}" if where else str(self.problem)
+
+
+class VoltsiteError(Exception):
+    """An outcome to show to the user as it is, without a traceback."""
+
+    exit_status = 1
+
+
+class InputError(VoltsiteError):
+    """Every fault found in a case, its settings or a file."""
+
+    exit_status = 2
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+class UnsolvedError(VoltsiteError):
+    """The input is sound, but there is no plan to show."""
+
+    def __init__(self, reasons: Iterable[Notice]) -> None:
+        self.reasons = tuple(reasons)
+        super().__init__(self.reasons)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.reasons))
+
+
+class InfeasibleError(UnsolvedError):
+    """It is proven that no plan meets the limits."""
+
+    exit_status = 3
+
+
+class NoPlanError(UnsolvedError):
+    """The run ran out of time or was stopped before it had a plan. One may still exist."""
+
+    exit_status = 4

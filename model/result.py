@@ -1,0 +1,174 @@
+"""What a solve returns: the plan, its proof and everything that the screen shows of it."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from model.case import HOURS, Path
+from model.notices import Notice
+from model.record import Record
+from model.study import Study
+
+Hourly = Annotated[tuple[float, ...], Field(min_length=HOURS, max_length=HOURS)]
+Status = Literal["optimal", "time-limit", "stopped", "gap-open"]
+
+
+class Plan(Record):
+    """Lines as (from, to) in the order of their corridor, and the hubs that get a station."""
+
+    lines: tuple[tuple[str, str], ...]
+    stations: tuple[str, ...]
+
+
+class Costs(Record):
+    """A year. planning = lines + stations - subsidy + travel + losses; the last three stand outside it."""
+
+    lines: float
+    stations: float
+    subsidy: float
+    travel: float
+    losses: float
+    planning: float
+    charging_bill: float
+    pv_energy_value: float
+    storage_energy_value: float
+
+
+class Bounds(Record):
+    """Proven bounds on the least planning cost, and (upper - lower) / |upper|."""
+
+    lower: float
+    upper: float
+    gap: float
+
+
+class AcCheck(Record):
+    """Extremes of the AC power flow over every demand scenario, at the box's worst corners.
+
+    Where the sweep does not converge, the linear model's figures stand in and a warning says so.
+    """
+
+    v_min_pu: float
+    v_max_pu: float
+    peak_loss_kw: float
+    max_loading: float
+    linear_v_min_pu: float
+    converged: bool
+    within_limits: bool
+
+
+class NodeDay(Record):
+    """Net load and AC voltage. `parent` is the next node towards the substation."""
+
+    id: str
+    parent: str | None
+    p_kw: Hourly
+    q_kvar: Hourly
+    v_pu: Hourly
+
+
+class LineDay(Record):
+    """AC flow into a line at `start`, its end nearer the substation. Loading is a share of capacity."""
+
+    start: str = Field(alias="from")
+    end: str = Field(alias="to")
+    length_km: float | None
+    r_ohm: float
+    x_ohm: float
+    capacity_kva: float
+    existing: bool
+    geometry: Path | None
+    p_kw: Hourly
+    q_kvar: Hourly
+    loading: Hourly
+    loss_kw: Hourly
+
+
+class StationDay(Record):
+    """`storage_kw` is positive while the battery charges; `stored_kwh` is at the end of each hour."""
+
+    hub: str
+    node: str
+    sessions: int
+    charging_kw: Hourly
+    pv_kw: Hourly
+    storage_kw: Hourly
+    stored_kwh: Hourly
+
+
+class Day(Record):
+    """The plan's hardest day: the demand scenario of lowest voltage, at its worst load and PV."""
+
+    fleet: int | None  # None for a measured day, or with no hubs
+    season: Literal["spring", "summer", "autumn", "winter"] | None
+    day_type: Literal["weekday", "weekend"] | None
+    nodes: tuple[NodeDay, ...]
+    lines: tuple[LineDay, ...]
+    stations: tuple[StationDay, ...]
+
+
+class Trip(Record):
+    """Expected sessions a day from a hub to a station. A hub without any lists its nearest station."""
+
+    hub: str
+    station: str
+    sessions: float
+    distance_km: float
+    route: tuple[str, ...]  # hubs, both ends included
+
+
+class Iteration(Record):
+    """One point of the convergence history.
+
+    Where `proven` is false the bounds are those of A-iC&CG's sampled fleets, and prove nothing.
+    `charging_kw` then holds each station's load under that fleet.
+    """
+
+    seconds: float
+    phase: Literal["start", "master", "exploration", "exploitation", "tracking", "closing"]
+    lower: float | None
+    upper: float | None
+    fleet: int | None = None
+    proven: bool = True
+    charging_kw: dict[str, Hourly] = Field(default_factory=dict)
+
+
+class PublishedStop(Record):
+    """Where A-iC&CG as published stops, the gap it claims there, and the gap that was proven by then."""
+
+    seconds: float
+    claimed_gap: float
+    proven_gap: float | None
+    plan_cost: float | None
+
+
+class Run(Record):
+    """`solver` names the masters that ran, such as `search` or `search+highs`."""
+
+    seconds: float
+    first_plan_seconds: float
+    solver: str
+    versions: dict[str, str]
+    iterations: tuple[Iteration, ...]
+    published_stop: PublishedStop | None = None
+
+
+class Alternative(Record):
+    """Another siting, with the best network found for it and its exact extra cost a year."""
+
+    plan: Plan
+    extra_cost: float
+
+
+class Result(Record):
+    status: Status
+    study: Study
+    plan: Plan
+    costs: Costs
+    bounds: Bounds
+    ac: AcCheck
+    day: Day
+    trips: tuple[Trip, ...]
+    alternatives: tuple[Alternative, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    run: Run
