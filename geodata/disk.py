@@ -1,0 +1,75 @@
+"""Reading and writing whole files, with the system's errors turned into faults."""
+
+import os
+import secrets
+from contextlib import suppress
+from pathlib import Path
+
+from geodata.faults import refusal
+from geodata.limits import MEGABYTE, MOST_FILE_BYTES
+from model.errors import InputError
+from model.notices import notice
+
+
+def too_large(file: str, most_bytes: int) -> InputError:
+    return refusal(
+        notice("The file is larger than $most MB, which is the limit.", most=most_bytes // MEGABYTE), file
+    )
+
+
+def check_readable(path: Path, most_bytes: int = MOST_FILE_BYTES) -> None:
+    if os.path.isdir(path):
+        raise refusal(notice("This is a folder, where a file is needed."), str(path))
+    if not os.path.isfile(path):
+        raise refusal(notice("There is no such file."), str(path))
+    if path.stat().st_size > most_bytes:
+        raise too_large(str(path), most_bytes)
+
+
+def read_file(path: Path, most_bytes: int = MOST_FILE_BYTES) -> bytes:
+    check_readable(path, most_bytes)
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise refusal(notice("The file cannot be read: $reason.", reason=error.strerror), str(path)) from None
+
+
+def unwritable(path: Path, error: OSError) -> InputError:
+    return refusal(notice("The file cannot be written: $reason.", reason=error.strerror), str(path))
+
+
+def _draft_beside(path: Path) -> Path:
+    return path.parent / f".voltsite-{secrets.token_hex(6)}.part"
+
+
+def check_writable(path: Path) -> None:
+    """Fail before a long job does, not after it."""
+    if os.path.isdir(path):
+        raise refusal(notice("This is a folder, where a file is needed."), str(path))
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = _draft_beside(path)
+        draft.touch()
+        draft.unlink()
+    except OSError as error:
+        raise unwritable(path, error) from None
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """Replace `path` in one step, so that a crash or a full disk leaves the old file whole."""
+    draft = _draft_beside(path)
+    try:
+        if path.is_char_device() or path.is_fifo():  # a pipe or /dev/null must not be replaced
+            path.write_bytes(content)
+            return
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise unwritable(path, error) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()

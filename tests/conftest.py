@@ -1,0 +1,33 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+
+def require(present, reason):
+    """Skip where something is absent, except in CI, which must run every test."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(__file__).resolve().parents[2] / "shared"
+    require((folder / "cases").is_dir(), "the reference data in ../shared is absent")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def chromium_path():
+    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    require(path, "Chromium is not on PATH")
+    return path
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_home(tmp_path_factory):
+    """No test touches the user's own runs and cases."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("VOLTSITE_HOME", str(tmp_path_factory.mktemp("home")))
+        yield
