@@ -1,0 +1,71 @@
+"""The library's SQLite file. Every write is one transaction, so a kill leaves nothing half-written."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from model.errors import VoltsiteError
+from plans.language import _
+
+FORMAT = 1
+BUSY_SECONDS = 20
+
+# Results have a table of their own, so that a run's progress is read and written without them.
+SCHEMA = f"""
+BEGIN IMMEDIATE;
+CREATE TABLE IF NOT EXISTS cases (key TEXT PRIMARY KEY, name TEXT NOT NULL, content TEXT NOT NULL);
+CREATE TABLE IF NOT EXISTS runs (
+    id TEXT PRIMARY KEY,
+    case_key TEXT NOT NULL REFERENCES cases,
+    study TEXT NOT NULL,
+    question TEXT,
+    state TEXT NOT NULL,
+    name TEXT NOT NULL DEFAULT '',
+    note TEXT NOT NULL DEFAULT '',
+    created REAL NOT NULL,
+    started REAL,
+    stop_asked REAL,
+    deleted REAL,
+    worker TEXT,
+    revision INTEGER NOT NULL DEFAULT 0,
+    summary TEXT,
+    progress TEXT NOT NULL DEFAULT '[]',
+    reasons TEXT NOT NULL DEFAULT '[]'
+);
+CREATE INDEX IF NOT EXISTS runs_by_question ON runs (question);
+CREATE TABLE IF NOT EXISTS results (
+    run_id TEXT PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
+    content TEXT NOT NULL
+);
+PRAGMA user_version = {FORMAT};
+COMMIT;
+"""
+
+
+class LibraryError(VoltsiteError):
+    """The library cannot be used, or does not hold what was asked for."""
+
+
+@contextmanager
+def transaction(path: Path) -> Iterator[sqlite3.Connection]:
+    """A connection of its own, so that any thread or process may call."""
+    try:
+        with closing(sqlite3.connect(path, timeout=BUSY_SECONDS)) as connection, connection:
+            connection.row_factory = sqlite3.Row
+            connection.execute("PRAGMA foreign_keys = ON")
+            yield connection
+    except sqlite3.DatabaseError as error:
+        message = _("The library at $path cannot be used: $reason.", path=path, reason=error)
+        raise LibraryError(message) from error
+
+
+def prepare(path: Path) -> None:
+    """Make the tables of a new library, and refuse one that a later voltsite wrote."""
+    with transaction(path) as connection:
+        (found,) = connection.execute("PRAGMA user_version").fetchone()
+        if found > FORMAT:
+            raise LibraryError(_("The library at $path was written by a newer voltsite.", path=path))
+        if found == 0:
+            connection.execute("PRAGMA journal_mode = WAL")
+            connection.executescript(SCHEMA)

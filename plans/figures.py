@@ -1,0 +1,99 @@
+"""The figures that sum a plan up, for the screen and the reports alike."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from model.case import Case
+from model.result import Result
+from plans.language import _, ngettext
+from plans.wording import OPTION_TITLES, clock, money, number, percent
+
+COVERAGE_KM = (1, 2, 3)
+
+
+class Headline(NamedTuple):
+    key: str
+    title: str
+    value: str
+    detail: str
+
+
+def nearest_station_km(case: Case, result: Result) -> dict[str, float]:
+    """From each hub by road. Drivers may go further, where the nearest station is full."""
+    if not case.roads or not result.plan.stations:
+        trips = sorted(result.trips, key=lambda trip: -trip.distance_km)
+        return {trip.hub: trip.distance_km for trip in trips}
+    index = {hub.id: i for i, hub in enumerate(case.hubs)}
+    longest_first = sorted(case.roads, key=lambda road: -road.length_km)  # so the shortest twin is kept
+    lengths = {(index[road.start], index[road.end]): road.length_km for road in longest_first}
+    roads = csr_array((list(lengths.values()), tuple(np.array(list(lengths)).T)), shape=(len(index),) * 2)
+    stations = [index[hub] for hub in result.plan.stations]
+    return dict(zip(index, dijkstra(roads, directed=False, indices=stations, min_only=True), strict=True))
+
+
+def coverage(case: Case, result: Result) -> dict[int, float]:
+    """The share of people within 1, 2 and 3 km of a station by road. Empty with no people or station."""
+    people = sum(hub.population for hub in case.hubs)
+    if not people or not result.plan.stations:
+        return {}
+    distance = nearest_station_km(case, result)
+    return {
+        km: sum(hub.population for hub in case.hubs if distance.get(hub.id, np.inf) <= km + 1e-9) / people
+        for km in COVERAGE_KM
+    }
+
+
+def mean_trip_km(result: Result) -> float | None:
+    sessions = sum(trip.sessions for trip in result.trips)
+    return sum(trip.sessions * trip.distance_km for trip in result.trips) / sessions if sessions else None
+
+
+def new_line_km(result: Result) -> float:
+    return sum(line.length_km or 0 for line in result.day.lines if not line.existing)
+
+
+def hardest_hour(result: Result) -> int:
+    """The hour of lowest voltage."""
+    return int(np.min([node.v_pu for node in result.day.nodes], axis=0).argmin())
+
+
+def headlines(case: Case, result: Result) -> list[Headline]:
+    """Four or five figures with no solver terms. A case with no stations shows its grid instead."""
+    cost = Headline(
+        "cost",
+        _("Cost a year"),
+        money(result.costs.planning, case.currency, short=True),
+        _("building, travel and losses") if result.plan.stations else _("lines and losses"),
+    )
+    voltage = Headline(
+        "voltage",
+        _("Lowest voltage"),
+        percent(result.ac.v_min_pu, 1),
+        _("of nominal; the limit is $limit", limit=percent(result.study.v_min_pu)),
+    )
+    if result.plan.stations:
+        return [cost, *_station_headlines(case, result), _line_headline(result), voltage]
+    loss = f"{number(result.ac.peak_loss_kw, 2)} kW"
+    peak = Headline("loss", _("Peak loss"), loss, _("at $hour", hour=clock(hardest_hour(result))))
+    return [cost, _line_headline(result), peak, voltage]
+
+
+def _station_headlines(case: Case, result: Result) -> list[Headline]:
+    kind = _(OPTION_TITLES[result.study.station_type])
+    figures = [Headline("stations", _("Stations"), number(len(result.plan.stations)), kind)]
+    if shares := coverage(case, result):
+        trip = mean_trip_km(result)
+        detail = "" if trip is None else _("the mean trip is $km km", km=number(trip, 2))
+        figures.append(Headline("coverage", _("People within 2 km"), percent(shares[2]), detail))
+    return figures
+
+
+def _line_headline(result: Result) -> Headline:
+    detail = _("the busiest is $share full", share=percent(result.ac.max_loading))
+    if length := new_line_km(result):
+        return Headline("lines", _("New lines"), f"{number(length, 1)} km", detail)
+    count = ngettext("$count line", "$count lines", len(result.plan.lines))
+    return Headline("lines", _("Lines in use"), count, detail)

@@ -1,0 +1,239 @@
+"""Every run, with its case, progress and best plan. The server and its solvers meet only here."""
+
+import hashlib
+import json
+import secrets
+import sqlite3
+import time
+from collections.abc import Iterable, Sequence
+from importlib import metadata
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from model.case import Case
+from model.errors import Fault
+from model.record import Record
+from model.result import Iteration, Result, Status
+from model.study import Study
+from plans.database import LibraryError, prepare, transaction
+from plans.home import data_folder
+from plans.language import _
+from plans.snapshot import Snapshot
+
+State = Literal["waiting", "running", "done", "infeasible", "no-plan", "failed"]
+
+UNDO_DAYS = 30
+JSON_COLUMNS = ("study", "summary", "progress", "reasons")
+ENTRIES = """
+    SELECT id, case_key, cases.name AS case_name, study, state, runs.name, note, created, started,
+           stop_asked, worker, revision, summary, progress, reasons
+    FROM runs JOIN cases ON cases.key = case_key
+"""
+ACTIVE = "state IN ('waiting', 'running')"
+
+
+class Summary(Record):
+    """Enough of a run's best plan to list it."""
+
+    status: Status
+    cost: float
+    currency: str
+    gap: float
+    stations: tuple[str, ...]
+
+
+class Entry(Record):
+    """A run without its result. `revision` counts its plans, so it is 0 until there is one."""
+
+    id: str
+    case_key: str
+    case_name: str
+    study: Study
+    state: State
+    name: str
+    note: str
+    created: float
+    started: float | None
+    stop_asked: float | None
+    worker: str | None
+    revision: int
+    summary: Summary | None
+    progress: tuple[Iteration, ...]
+    reasons: tuple[Fault, ...]
+
+    @property
+    def active(self) -> bool:
+        return self.state in ("waiting", "running")
+
+    @classmethod
+    def of(cls, row: sqlite3.Row) -> Self:
+        return cls(**{**row, **{column: json.loads(row[column] or "null") for column in JSON_COLUMNS}})
+
+
+class Library:
+    def __init__(self, folder: Path | None = None) -> None:
+        self.folder = folder or data_folder()
+        self.path = self.folder / "library.sqlite3"
+        prepare(self.path)
+
+    def keep_case(self, case: Case) -> str:
+        """The key is a digest of the content, so an edited case never changes an earlier run."""
+        content = case.model_dump_json()
+        key = _digest(content)
+        self._write("INSERT OR IGNORE INTO cases VALUES (?, ?, ?)", key, case.name, content)
+        return key
+
+    def case(self, key: str) -> Case:
+        for row in self._read("SELECT content FROM cases WHERE key = ?", key):
+            return Case.model_validate_json(row["content"])
+        raise LibraryError(_("That case is not in this library."))
+
+    def add_run(self, case_key: str, study: Study) -> str:
+        """A run that waits for a solver."""
+        run_id = secrets.token_hex(6)
+        self._write(
+            "INSERT INTO runs (id, case_key, study, question, state, created) VALUES (?, ?, ?, ?, ?, ?)",
+            *(run_id, case_key, study.model_dump_json(), _question(case_key, study), "waiting", time.time()),
+        )
+        return run_id
+
+    def answer_to(self, case_key: str, study: Study) -> Entry | None:
+        """The latest run of this case and study that came to its own end. Solving again would repeat it."""
+        rows = self._read(
+            f"{ENTRIES} WHERE question = ? AND deleted IS NULL AND (state = 'infeasible' OR "
+            "state = 'done' AND json_extract(summary, '$.status') != 'stopped') ORDER BY created DESC",
+            _question(case_key, study),
+        )
+        return Entry.of(rows[0]) if rows else None
+
+    def keep_snapshot(self, snapshot: Snapshot) -> str:
+        """Nothing vouches for a file's figures, so it is never the answer to a later run."""
+        case_key = self.keep_case(snapshot.case)
+        result = Result(**{field: getattr(snapshot, field) for field in Result.model_fields})
+        run_id = _digest(snapshot.model_dump_json())[:12]
+        with transaction(self.path) as connection:
+            connection.execute(
+                "INSERT INTO runs (id, case_key, study, state, name, note, created) "
+                "VALUES (?, ?, ?, 'done', ?, ?, ?) ON CONFLICT (id) DO UPDATE SET deleted = NULL",
+                (run_id, case_key, result.study.model_dump_json(), snapshot.name, snapshot.note, time.time()),
+            )
+            _put_result(connection, run_id, result)
+        return run_id
+
+    def entry(self, run_id: str) -> Entry:
+        """A deleted run can still be read, for whoever has it on screen."""
+        for row in self._read(f"{ENTRIES} WHERE id = ?", run_id):
+            return Entry.of(row)
+        raise LibraryError(_("That plan is not in this library."))
+
+    def entries(self, limit: int = -1, containing: str = "") -> list[Entry]:
+        """Newest first. `containing` is looked for in names, notes and case names."""
+        rows = self._read(
+            f"{ENTRIES} WHERE deleted IS NULL AND instr(lower(runs.name || ' ' || note || ' ' || cases.name),"
+            " lower(?)) ORDER BY created DESC LIMIT ?",
+            *(containing, limit),
+        )
+        return [Entry.of(row) for row in rows]
+
+    def active_entries(self) -> list[Entry]:
+        return [Entry.of(row) for row in self._read(f"{ENTRIES} WHERE {ACTIVE}")]
+
+    def result(self, run_id: str) -> Result:
+        for row in self._read("SELECT content FROM results WHERE run_id = ?", run_id):
+            return Result.model_validate_json(row["content"])
+        raise LibraryError(_("That plan is not in this library."))
+
+    def snapshot(self, run_id: str) -> Snapshot:
+        entry = self.entry(run_id)
+        snapshot = Snapshot.of(self.case(entry.case_key), self.result(run_id))
+        return snapshot.model_copy(update={"name": entry.name, "note": entry.note})
+
+    def annotate(self, run_id: str, *, name: str | None = None, note: str | None = None) -> None:
+        sql = "UPDATE runs SET name = coalesce(?, name), note = coalesce(?, note) WHERE id = ?"
+        self._write(sql, name, note, run_id)
+
+    def delete(self, run_id: str) -> None:
+        self.ask_to_stop(run_id)
+        self._write("UPDATE runs SET deleted = ? WHERE id = ?", time.time(), run_id)
+
+    def restore(self, run_id: str) -> None:
+        self._write("UPDATE runs SET deleted = NULL WHERE id = ?", run_id)
+
+    def forget_long_deleted(self) -> None:
+        self._write("DELETE FROM runs WHERE deleted < ?", time.time() - UNDO_DAYS * 86_400)
+
+    def claim(self, run_id: str, worker: str) -> bool:
+        """Only one solver gets a run, however often it is launched."""
+        sql = "UPDATE runs SET state = 'running', worker = ?, started = ? WHERE id = ? AND state = 'waiting'"
+        return self._write(sql, worker, time.time(), run_id) == 1
+
+    def report_progress(self, run_id: str, progress: Sequence[Iteration]) -> None:
+        self._write(f"UPDATE runs SET progress = ? WHERE id = ? AND {ACTIVE}", _json(progress), run_id)
+
+    def report_plan(self, run_id: str, result: Result, *, final: bool = False) -> None:
+        with transaction(self.path) as connection:
+            sql = f"UPDATE runs SET state = ? WHERE id = ? AND {ACTIVE}"
+            if connection.execute(sql, ("done" if final else "running", run_id)).rowcount:
+                _put_result(connection, run_id, result)
+            if final:
+                connection.execute("UPDATE runs SET progress = '[]' WHERE id = ?", (run_id,))
+
+    def end(self, run_id: str, state: State, reasons: Iterable[Fault] = ()) -> None:
+        """End a run that gave no final result. Its best plan so far stays."""
+        sql = f"UPDATE runs SET state = ?, reasons = ?, progress = '[]' WHERE id = ? AND {ACTIVE}"
+        self._write(sql, state, _json(reasons), run_id)
+
+    def ask_to_stop(self, run_id: str) -> None:
+        """A run that no solver has taken yet ends here and now."""
+        self._write(
+            "UPDATE runs SET stop_asked = coalesce(stop_asked, ?), "
+            f"state = CASE state WHEN 'waiting' THEN 'no-plan' ELSE state END WHERE id = ? AND {ACTIVE}",
+            *(time.time(), run_id),
+        )
+
+    def stop_asked(self, run_id: str) -> float | None:
+        """When Stop was pressed."""
+        rows = self._read("SELECT stop_asked FROM runs WHERE id = ?", run_id)
+        return rows[0]["stop_asked"] if rows else None
+
+    def _read(self, sql: str, *values: object) -> list[Any]:
+        with transaction(self.path) as connection:
+            return connection.execute(sql, values).fetchall()
+
+    def _write(self, sql: str, *values: object) -> int:
+        with transaction(self.path) as connection:
+            return connection.execute(sql, values).rowcount
+
+
+def _put_result(connection: sqlite3.Connection, run_id: str, result: Result) -> None:
+    (currency,) = connection.execute(
+        "SELECT json_extract(content, '$.currency') FROM runs JOIN cases ON key = case_key WHERE id = ?",
+        (run_id,),
+    ).fetchone()
+    summary = Summary(
+        status=result.status,
+        cost=result.costs.planning,
+        currency=currency,
+        gap=result.bounds.gap,
+        stations=result.plan.stations,
+    )
+    connection.execute("INSERT OR REPLACE INTO results VALUES (?, ?)", (run_id, result.model_dump_json()))
+    sql = "UPDATE runs SET summary = ?, revision = revision + 1 WHERE id = ?"
+    connection.execute(sql, (summary.model_dump_json(), run_id))
+
+
+def _json(records: Iterable[Record]) -> str:
+    return "[" + ",".join(record.model_dump_json() for record in records) + "]"
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _question(case_key: str, study: Study) -> str:
+    """Another release may answer differently, so its version is part of the question."""
+    try:
+        version = metadata.version("voltsite")
+    except metadata.PackageNotFoundError:
+        version = ""
+    return _digest(f"{version} {case_key} {study.model_dump_json()}")

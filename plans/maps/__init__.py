@@ -1,0 +1,1 @@
+"""The map, described once for every renderer: positions, layers and colours."""

@@ -1,0 +1,70 @@
+"""The map's colours and widths. Every scale can be read with any form of colour blindness."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from model.result import Day
+
+INK = "#17293d"
+MUTED = "#64748b"
+ACCENT = "#0b7a75"
+ALERT = "#c2410c"
+
+BACKDROP = "#e9eef2"
+DISTRICT = "#fbfaf7"
+ROAD = "#dcd9d2"
+CORRIDOR = "#7f93a8"
+HUB = "#8a94a0"
+LINE = "#27435f"
+SUBSTATION = INK
+
+# Okabe and Ito's colours, then two of Paul Tol's. Stations take them in turn.
+STATIONS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#332288")
+CHANGES = {"kept": "#a3adb8", "added": "#0072b2", "removed": "#d55e00"}
+PEOPLE = ("#fdf3dc", "#fbdfa8", "#f7bf7a", "#ee9a62")
+VOLTAGE = ("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#e5e419")  # viridis
+
+NEARLY_FULL = 0.9  # a line loaded past this is drawn in ALERT
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Colours spread evenly from `low` to `high`."""
+
+    stops: tuple[str, ...]
+    low: float
+    high: float
+
+    def rgb(self, values: ArrayLike) -> np.ndarray:
+        """Bytes, with one more axis than `values`."""
+        places = np.linspace(self.low, self.high, len(self.stops))
+        channels = np.array([list(bytes.fromhex(stop[1:])) for stop in self.stops]).T
+        points = np.asarray(values, dtype=float)
+        return np.stack([np.interp(points, places, c) for c in channels], axis=-1).round().astype(np.uint8)
+
+    def colours(self, values: ArrayLike) -> list[str]:
+        return ["#" + colour.tobytes().hex() for colour in self.rgb(values)]
+
+
+def voltage_scale(day: Day) -> Scale:
+    """One scale for all the day's hours, in whole hundredths of a p.u."""
+    voltages = np.array([node.v_pu for node in day.nodes])
+    high = math.ceil(round(100 * voltages.max(), 6))
+    low = min(math.floor(round(100 * voltages.min(), 6)), high - 1)
+    return Scale(VOLTAGE, low / 100, high / 100)
+
+
+def station_colour(position: int) -> str:
+    return STATIONS[position % len(STATIONS)]
+
+
+def line_width(loading: float) -> float:
+    """In screen pixels."""
+    return round(1.5 + 6.5 * min(loading, 1.0), 1)
+
+
+def line_colour(loading: float) -> str:
+    return ALERT if loading > NEARLY_FULL else LINE

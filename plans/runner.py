@@ -1,0 +1,87 @@
+"""Carry out one run of the library. This is all that a solver process does, so it imports no Dash."""
+
+import logging
+import math
+import os
+import time
+
+from model.errors import Fault, InfeasibleError, InputError, UnsolvedError
+from model.notices import notice
+from model.result import Iteration, Result
+from plans.library import Library
+
+log = logging.getLogger("voltsite")
+
+PROGRESS_SECONDS = 0.2
+STOP_POLL_SECONDS = 0.05
+MOST_POINTS = 300
+
+
+class Reporter:
+    """Passes the solver's news to the library, and Stop back, no more often than is of use."""
+
+    def __init__(self, library: Library, run_id: str) -> None:
+        self.library = library
+        self.run_id = run_id
+        self.points: list[Iteration] = []
+        self.unreported = False
+        self.reported_at = self.polled_at = -math.inf
+        self.stopping = False
+
+    def on_progress(self, iteration: Iteration) -> None:
+        if len(self.points) >= MOST_POINTS:
+            self.points = self.points[::2]
+        self.points.append(iteration.model_copy(update={"charging_kw": {}}))
+        self.unreported = True
+        self._report_when_due()
+
+    def on_plan(self, result: Result) -> None:
+        self.library.report_plan(self.run_id, result)
+
+    def should_stop(self) -> bool:
+        if not self.stopping and time.monotonic() - self.polled_at >= STOP_POLL_SECONDS:
+            self.stopping = self.library.stop_asked(self.run_id) is not None
+            self.polled_at = time.monotonic()
+            self._report_when_due()
+        return self.stopping
+
+    def _report_when_due(self) -> None:
+        if self.unreported and time.monotonic() - self.reported_at >= PROGRESS_SECONDS:
+            self.library.report_progress(self.run_id, self.points)
+            self.unreported = False
+            self.reported_at = time.monotonic()
+
+
+def carry_out(run_id: str) -> str:
+    """Solve a waiting run and record how it ended, whatever happens. Returns its id."""
+    library = Library()
+    if not library.claim(run_id, str(os.getpid())):
+        return run_id
+    try:
+        library.report_plan(run_id, _solve(library, run_id), final=True)
+    except InputError as error:
+        library.end(run_id, "failed", error.faults)
+    except UnsolvedError as error:
+        reasons = [Fault(problem=reason) for reason in error.reasons]
+        library.end(run_id, "infeasible" if isinstance(error, InfeasibleError) else "no-plan", reasons)
+    except Exception as error:
+        log.exception("Run %s failed", run_id)
+        problem = notice("The solver failed ($error). The server's log has more.", error=type(error).__name__)
+        library.end(run_id, "failed", [Fault(problem=problem)])
+    entry = library.entry(run_id)
+    log.info("Run %s on %r ended as %s. %s", run_id, entry.case_name, entry.state, entry.summary or "")
+    return run_id
+
+
+def _solve(library: Library, run_id: str) -> Result:
+    from model.solve import solve  # the server imports this module too, and needs no solver
+
+    entry = library.entry(run_id)
+    reporter = Reporter(library, run_id)
+    return solve(
+        library.case(entry.case_key),
+        entry.study,
+        on_progress=reporter.on_progress,
+        on_plan=reporter.on_plan,
+        should_stop=reporter.should_stop,
+    )

@@ -1,0 +1,171 @@
+"""Start, watch and end the solver processes of this machine.
+
+One solver stands by with its imports done and its kernels compiled, so a run starts at once.
+They are spawned, because HiGHS can hang in a forked child.
+"""
+
+import atexit
+import logging
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import multiprocess
+import psutil
+
+from model.errors import Fault
+from model.notices import notice
+from plans.library import Entry, Library
+
+STOP_GRACE_SECONDS = 0.8  # then a solver that has not answered Stop is killed
+WATCH_SECONDS = 0.05
+
+Job = Callable[[], object]
+
+
+class Solver:
+    """A process that does one job after another."""
+
+    def __init__(self) -> None:
+        context = multiprocess.get_context("spawn")
+        self.pipe, far_end = context.Pipe()
+        self.process = context.Process(target=_work, args=(far_end,), name="voltsite-solver")
+        self.process.start()
+        far_end.close()
+        self.compiling = False
+
+    def do(self, job: Job, overdue: Callable[[], bool]) -> bool:
+        """Wait for the job. False if the process died, or was killed for being overdue."""
+        with suppress(EOFError, OSError):
+            self.pipe.send(job)
+            while not overdue():
+                if self.pipe.poll(WATCH_SECONDS):
+                    news = self.pipe.recv()
+                    self.compiling = news == "compiling"
+                    if news == "done":
+                        return True
+        self.kill()
+        return False
+
+    def kill(self) -> None:
+        with suppress(psutil.Error):
+            for child in psutil.Process(self.process.pid).children(recursive=True):
+                child.kill()
+        self.process.kill()
+        self.process.join()
+
+
+class Solvers:
+    def __init__(self, library: Library) -> None:
+        self.library = library
+        self.lock = threading.Lock()
+        self.idle: Solver | None = None
+        self.busy: set[Solver] = set()
+        self.closed = False
+
+    def open(self) -> None:
+        """End the runs that an earlier server left behind, and get a solver ready."""
+        atexit.register(self.close)
+        for entry in self.library.active_entries():
+            if not _has_live_solver(entry):
+                self._end_lost(entry)
+        self._stand_by(None)
+
+    def close(self) -> None:
+        with self.lock:
+            self.closed = True
+            solvers = [*self.busy, *filter(None, [self.idle])]
+            self.idle = None
+        for solver in solvers:
+            solver.kill()
+
+    def start(self, run_id: str, job: Job) -> int:
+        """Hand the job that carries out a run to a solver, and return the solver's process id."""
+        with self.lock:
+            solver = self.idle if self.idle and self.idle.process.is_alive() else Solver()
+            self.idle = None
+            self.busy.add(solver)
+        threading.Thread(target=self._watch, args=(solver, run_id, job), daemon=True).start()
+        return int(solver.process.pid)
+
+    def is_compiling(self) -> bool:
+        """Whether a run is waiting for the kernels, which are compiled once after an install."""
+        with self.lock:
+            return any(solver.compiling for solver in self.busy)
+
+    def _watch(self, solver: Solver, run_id: str, job: Job) -> None:
+        def holds_run() -> bool:
+            return self.library.entry(run_id).worker == str(solver.process.pid)
+
+        def overdue() -> bool:
+            asked = self.library.stop_asked(run_id)
+            return asked is not None and time.time() - asked > STOP_GRACE_SECONDS and holds_run()
+
+        alive = False
+        try:
+            alive = solver.do(job, overdue)
+            entry = self.library.entry(run_id)
+            if entry.state == "waiting" or holds_run():
+                self._end_lost(entry)
+        finally:
+            if not alive:
+                solver.kill()
+            with self.lock:
+                self.busy.remove(solver)
+            self._stand_by(solver if alive else None)
+
+    def _stand_by(self, solver: Solver | None) -> None:
+        """Keep exactly one solver idle."""
+        with self.lock:
+            if self.idle is None and not self.closed:
+                self.idle = solver or Solver()
+                return
+        if solver:
+            solver.kill()
+
+    def _end_lost(self, entry: Entry) -> None:
+        """Does nothing to a run that has ended by itself."""
+        if entry.stop_asked:
+            self.library.end(entry.id, "done" if entry.revision else "no-plan")
+        else:
+            problem = notice("The solver was interrupted. Press Run to try again.")
+            self.library.end(entry.id, "failed", [Fault(problem=problem)])
+
+
+def _has_live_solver(entry: Entry) -> bool:
+    """It may belong to another server on the same library. A process id may also have been reused."""
+    with suppress(psutil.Error):
+        if entry.worker and entry.started:
+            process = psutil.Process(int(entry.worker))
+            return bool(process.create_time() <= entry.started and process.status() != psutil.STATUS_ZOMBIE)
+    return False
+
+
+def _work(pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server, which ends its solvers
+    threading.Thread(target=_end_with_server, daemon=True).start()
+    start_log()
+    from model.solve import kernels_are_compiled, warm_up
+
+    if not kernels_are_compiled():
+        pipe.send("compiling")
+    warm_up()
+    with suppress(EOFError, BrokenPipeError):
+        pipe.send("ready")
+        while True:
+            pipe.recv()()
+            pipe.send("done")
+
+
+def _end_with_server() -> None:
+    multiprocess.parent_process().join()
+    os._exit(1)
+
+
+def start_log() -> None:
+    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
+    logging.getLogger("voltsite").setLevel(logging.INFO)
