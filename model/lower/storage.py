@@ -1,0 +1,145 @@
+"""The storage dispatch of least loss at one point of the box: a small convex QP. Equation (24) is relaxed."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import clarabel
+import numpy as np
+from scipy import sparse
+
+from model.arrays import Floats
+from model.case import HOURS
+from model.lower.box import Box
+from model.lower.feeders import CHARGE_GAIN, DISCHARGE_DRAIN, Battery, DispatchRows, Feeders
+from model.lower.limits import TOLERANCE
+
+_SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    charge_kw: Floats  # (store, hour)
+    discharge_kw: Floats
+
+    @property
+    def net_kw(self) -> Floats:
+        return self.charge_kw - self.discharge_kw
+
+    @property
+    def stored_kwh(self) -> Floats:
+        """Above the reserve, at the end of each hour."""
+        return np.cumsum(CHARGE_GAIN * self.charge_kw - DISCHARGE_DRAIN * self.discharge_kw, axis=1)
+
+    @classmethod
+    def idle(cls, stores: int) -> "Dispatch":
+        return cls(np.zeros((stores, HOURS)), np.zeros((stores, HOURS)))
+
+
+@dataclass(frozen=True)
+class _Stores:
+    """Variables are charge, discharge and stored energy, each (store, hour), in units of `unit_kw`."""
+
+    unit_kw: float
+    net: sparse.csr_array  # variables -> net load in kW
+    balance: sparse.csr_array  # = 0
+    ceiling: Floats
+
+    def rows(self, rows: DispatchRows) -> sparse.csr_array:
+        row, store = np.nonzero(rows.slopes)
+        entries = (rows.slopes[row, store], (row, store * HOURS + rows.hours[row]))
+        return sparse.csr_array(entries, shape=(len(rows.room), self.net.shape[0])) @ self.net
+
+    def dispatch(self, solution: Floats) -> Dispatch:
+        charge, discharge, _ = (solution.clip(0, self.ceiling) * self.unit_kw).reshape(3, -1, HOURS)
+        return Dispatch(charge, discharge)
+
+
+@lru_cache(maxsize=8)
+def _stores(battery: Battery, count: int) -> _Stores:
+    unit = max(battery.charge_kw, battery.discharge_kw)
+    same = sparse.eye_array(count * HOURS)
+    before = sparse.kron(sparse.eye_array(count), sparse.eye_array(HOURS, k=-1))
+    last = sparse.kron(sparse.eye_array(count), sparse.eye_array(1, HOURS, k=HOURS - 1))
+    balance = sparse.block_array(
+        [[CHARGE_GAIN * same, -DISCHARGE_DRAIN * same, before - same], [None, None, last]]
+    )
+    # No day stores more than it can charge; the cut keeps a huge battery well scaled.
+    sizes = (battery.charge_kw, battery.discharge_kw, min(battery.usable_kwh, HOURS * battery.charge_kw))
+    net = unit * sparse.hstack([same, -same, sparse.csr_array(same.shape)], format="csr")
+    return _Stores(unit, net, balance.tocsr(), np.repeat(sizes, count * HOURS) / unit)
+
+
+def best_dispatch(feeders: Feeders, point: Box, keep: Box) -> tuple[Dispatch | None, float]:
+    """The dispatch of least loss at `point` that keeps the limits over `keep`, and a bound below its cost.
+
+    Without a dispatch, an infinite bound proves that there is none, and a finite one that the solver failed.
+    """
+    assert feeders.battery is not None
+    stores = _stores(feeders.battery, len(feeders.store_nodes))
+    rows = feeders.dispatch_rows(keep)
+    movable = rows.slopes.any(axis=1)
+    if (rows.room[~movable] < -TOLERANCE).any():
+        return None, np.inf
+    rows = DispatchRows(*(part[movable] for part in rows))
+
+    shared = sparse.csr_array(feeders.levers["drop"][feeders.store_nodes])
+    curvature = 2 * stores.net.T @ sparse.kron(shared, sparse.diags_array(feeders.loss_price)) @ stores.net
+    slope = stores.net.T @ (2 * feeders.levers["drop"].T @ point.p_high * feeders.loss_price).ravel()
+    scale = max(np.abs(slope).max(), abs(curvature).max(), 1e-9)
+    same = sparse.eye_array(len(stores.ceiling))
+    equalities = stores.balance.shape[0]
+    # Rows in units of the stores' power, so that the solver's tolerance is small beside the limits' own.
+    size = np.abs(rows.slopes).max(axis=1, initial=0) * stores.unit_kw
+    scaled = DispatchRows(rows.slopes / size[:, None], rows.hours, (rows.room + TOLERANCE / 10) / size)
+    matrix = sparse.vstack([stores.balance, -same, same, stores.rows(scaled)], format="csc")
+    sides = np.concatenate([np.zeros(equalities + len(stores.ceiling)), stores.ceiling, scaled.room])
+
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads = False, 1
+    settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = 1e-9
+    cones = [clarabel.ZeroConeT(equalities), clarabel.NonnegativeConeT(len(sides) - equalities)]
+    upper_half = sparse.triu(curvature / scale, format="csc")
+    found = clarabel.DefaultSolver(upper_half, slope / scale, matrix, sides, cones, settings).solve()
+    if found.status == clarabel.SolverStatus.PrimalInfeasible:
+        return None, np.inf
+    if found.status not in _SOLVED:
+        return None, 0.0
+
+    # Weak duality on the linearised cost holds for any multipliers, so the bound needs no solver accuracy.
+    solution, multipliers = np.array(found.x), np.array(found.z)
+    multipliers[equalities : equalities + 2 * len(stores.ceiling)] = 0
+    multipliers[equalities:] = multipliers[equalities:].clip(0)
+    bent = curvature @ solution
+    reduced = slope + bent + scale * (matrix.T @ multipliers)
+    change = reduced.clip(max=0) @ stores.ceiling - solution @ bent / 2 - scale * multipliers @ sides
+    return stores.dispatch(solution), max(0.0, feeders.cost(point) + change)
+
+
+def break_ties(feeders: Feeders, dispatch: Dispatch, keep: Box, price: Floats) -> Dispatch:
+    """Among dispatches with the same flows wherever they cost, the one of greatest tariff value."""
+    assert feeders.battery is not None
+    levers = np.unique(feeders.levers["flow"][feeders.tree.r_ohm > 0], axis=0)
+    if (price > 0).all() and len(levers) and np.linalg.matrix_rank(levers) == len(feeders.store_nodes):
+        return dispatch
+    from scipy.optimize import linprog  # slow to import and seldom needed
+
+    stores = _stores(feeders.battery, len(feeders.store_nodes))
+    priced = np.flatnonzero(price > 0)
+    both_ways = np.concatenate([levers, -levers])
+    held = DispatchRows(
+        np.repeat(both_ways, len(priced), axis=0),
+        np.tile(priced, len(both_ways)),
+        (both_ways @ dispatch.net_kw[:, priced]).ravel() + 1e-5,
+    )
+    rows = feeders.dispatch_rows(keep)
+    throughput = np.repeat([1.0, 1.0, 0.0], dispatch.net_kw.size)
+    bill = stores.net.T @ np.tile(price, len(feeders.store_nodes)) / stores.unit_kw
+    found = linprog(
+        bill + 1e-6 * max(price.max(), 1e-3) * throughput,
+        A_ub=sparse.vstack([stores.rows(held), stores.rows(rows)]),
+        b_ub=np.concatenate([held.room, rows.room + TOLERANCE / 2]),
+        A_eq=stores.balance,
+        b_eq=np.zeros(stores.balance.shape[0]),
+        bounds=np.column_stack([0 * stores.ceiling, stores.ceiling]),
+    )
+    return stores.dispatch(found.x) if found.success else dispatch

@@ -1,0 +1,1 @@
+"""The engines that choose a plan and prove a bound."""

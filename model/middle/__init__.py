@@ -1,0 +1,1 @@
+"""The middle level: when and where drivers charge."""

@@ -1,0 +1,125 @@
+"""Demand scenarios: a fixed, seeded, stratified and weighted set of days of charging sessions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from statistics import NormalDist
+from typing import Literal
+
+import numpy as np
+
+from model.arrays import Floats, Ints
+from model.case import HOURS, Case, DayType
+from model.middle.behaviour import zone_behaviour
+from model.middle.charging import charging_kw
+from model.study import Study
+
+Season = Literal["spring", "summer", "autumn", "winter"]
+SEASONS: tuple[Season, ...] = ("spring", "summer", "autumn", "winter")
+DAY_SHARE: dict[DayType, float] = {"weekday": 5 / 7, "weekend": 2 / 7}
+
+
+@dataclass(frozen=True)
+class DayKind:
+    """What a simulated day is drawn for. Days of one `stream` share their sessions."""
+
+    fleet: int
+    season: Season
+    day_type: DayType
+    stream: int
+    weight: float
+
+
+@dataclass(frozen=True)
+class Demand:
+    """Sessions by the hub that they start from. Scenarios of weight 0 only have to be feasible."""
+
+    weights: Floats  # (scenario,)
+    sessions: Ints  # (scenario, hub)
+    load_kw: Floats  # (scenario, hub, hour)
+    kinds: tuple[DayKind, ...] = ()  # empty for a measured day
+
+
+def fleet_quantile(low: float, high: float, share: float) -> float:
+    """A normal with its mean at the midpoint and sigma a quarter of the range, truncated to the range."""
+    unit = NormalDist()
+    tail = unit.cdf(-2)
+    return (low + high) / 2 + (high - low) / 4 * unit.inv_cdf(tail + share * (1 - 2 * tail))
+
+
+def _weighted_days(study: Study) -> list[DayKind]:
+    """Seasons and day types in turn; each day takes the slice of the fleet's distribution that it weighs."""
+    count = study.demand_scenarios
+    day_types: list[DayType] = ["weekend" if i % 2 else "weekday" for i in range(count)]
+    seasons = [SEASONS[(i // 2 + 2 * (i % 2)) % 4] for i in range(count)]
+    weights = np.array([DAY_SHARE[kind] / day_types.count(kind) for kind in day_types])
+    weights /= weights.sum()
+    order = np.random.default_rng([study.seed, 0]).permutation(count)
+    middles = np.empty(count)
+    middles[order] = np.cumsum(weights[order]) - weights[order] / 2
+    fleets = [round(fleet_quantile(study.fleet_min, study.fleet_max, share)) for share in middles]
+    return [DayKind(fleets[i], seasons[i], day_types[i], i, float(weights[i])) for i in range(count)]
+
+
+def day_kinds(study: Study, fleet: int | None = None) -> list[DayKind]:
+    """The weighted days, all at one `fleet` where it is given, and then the two ends of the forecast."""
+    days = _weighted_days(study)
+    factor = dict(zip(SEASONS, study.season_energy_factors, strict=True))
+    heaviest = max(days, key=lambda day: (day.day_type == "weekday", factor[day.season]))
+    lightest = min(days, key=lambda day: (day.day_type == "weekday", factor[day.season]))
+    if study.uncertainty == "ro":
+        fleet = study.fleet_max
+    if fleet is not None:
+        days = [replace(day, fleet=fleet) for day in days]
+    return [
+        *days,
+        replace(lightest, fleet=study.fleet_min, weight=0.0),
+        replace(heaviest, fleet=study.fleet_max, weight=0.0),
+    ]
+
+
+def _by_hub(case: Case, hub: Ints, arrive: Ints, stay: Ints, kwh: Floats, kw: Floats) -> tuple[Ints, Floats]:
+    price = np.array([hour.price_per_kwh for hour in case.profiles])
+    load = np.zeros((len(case.hubs), HOURS))
+    np.add.at(load, hub, charging_kw(arrive, stay, kwh, kw, price))
+    return np.bincount(hub, minlength=len(case.hubs)), load
+
+
+def _simulate(case: Case, study: Study, day: DayKind) -> tuple[Ints, Floats]:
+    rows = {zone: zone_behaviour(case, zone, day.day_type) for zone in {hub.zone for hub in case.hubs}}
+    weight, mean, spread, shortest, longest = np.array(
+        [(b.weight, b.arrive_mean_h, b.arrive_sd_h, b.stay_min_h, b.stay_max_h) for b in
+         (rows[hub.zone] for hub in case.hubs)]
+    ).T  # fmt: skip
+    pull = np.cumsum(weight * [hub.population for hub in case.hubs])
+    count = round(day.fleet * study.charges_per_ev_day) if pull[-1] > 0 else 0
+    # One row a session, so a larger fleet adds sessions and changes none.
+    origin, radius, angle, length, charge = (
+        np.random.default_rng([study.seed, 1, day.stream]).random((count, 5)).T
+    )
+    hub = np.searchsorted(pull, origin * pull[-1], side="right")
+    normal = np.sqrt(-2 * np.log1p(-radius)) * np.cos(2 * np.pi * angle)
+    arrive = np.floor(mean[hub] + spread[hub] * normal).astype(np.int64) % HOURS
+    stay = np.rint(shortest[hub] + length * (longest - shortest)[hub]).astype(np.int64).clip(1, HOURS)
+    soc = study.arrival_soc_min + charge * (study.arrival_soc_max - study.arrival_soc_min)
+    factor = study.season_energy_factors[SEASONS.index(day.season)]
+    kwh = (study.battery_kwh * (study.target_soc - soc) * factor).clip(0, stay * study.ev_max_kw)
+    return _by_hub(case, hub, arrive, stay, kwh, np.full(count, study.ev_max_kw))
+
+
+def simulate_days(case: Case, study: Study, kinds: Sequence[DayKind]) -> Demand:
+    sessions, loads = zip(*(_simulate(case, study, day) for day in kinds), strict=True)
+    return Demand(np.array([day.weight for day in kinds]), np.array(sessions), np.array(loads), tuple(kinds))
+
+
+def _measured_day(case: Case) -> Demand:
+    index = {hub.id: i for i, hub in enumerate(case.hubs)}
+    times = np.array([(index[s.hub], s.arrive_hour, s.stay_hours) for s in case.sessions], dtype=np.int64)
+    sizes = np.array([(s.energy_kwh, s.max_kw) for s in case.sessions], dtype=float)
+    sessions, load = _by_hub(case, *times.reshape(-1, 3).T, *sizes.reshape(-1, 2).T)
+    return Demand(np.ones(1), sessions[None], load[None])
+
+
+def build_demand(case: Case, study: Study, fleet: int | None = None) -> Demand:
+    if case.sessions or not case.hubs:
+        return _measured_day(case)
+    return simulate_days(case, study, day_kinds(study, fleet))

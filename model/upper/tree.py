@@ -1,0 +1,96 @@
+"""A radial network, equations (2) to (6), and the two sums that DistFlow needs on it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from model.arrays import Floats, Ints
+from model.upper.network import Network
+
+
+@dataclass(frozen=True)
+class Tree:
+    """Each line is filed under the node that it feeds. A substation's "line" has no impedance or limit."""
+
+    order: Ints  # parents first
+    parent: Ints  # -1 at a substation
+    line: Ints  # corridor; -1 at a substation
+    r_ohm: Floats
+    x_ohm: Floats
+    capacity_kva: Floats
+    above: csr_array  # [i, j] = 1 where j is i or lies on its way to the substation
+    below: csr_array
+
+    def flows(self, loads: np.ndarray) -> np.ndarray:
+        """(node, ...): what enters each node, equations (25) and (26)."""
+        return self.below @ loads
+
+    def along_paths(self, values: np.ndarray) -> np.ndarray:
+        """(node, ...): the sum of the lines' values from the substation to each node."""
+        return self.above @ values
+
+    def shared_resistance_times(self, loads: Floats) -> Floats:
+        """Z @ loads, where Z[i, j] is the resistance that the paths of i and j share."""
+        return self.along_paths(self.r_ohm[:, None] * self.flows(loads))
+
+
+def build_tree(network: Network, lines: Iterable[int]) -> Tree:
+    """Raises ValueError unless the lines feed every node from exactly one substation."""
+    count = len(network.node_ids)
+    neighbours: list[list[tuple[int, int]]] = [[] for _ in range(count)]
+    chosen = list(lines)
+    for corridor, (start, end) in zip(chosen, network.ends[chosen].tolist(), strict=True):
+        neighbours[start].append((end, corridor))
+        neighbours[end].append((start, corridor))
+    order = np.flatnonzero(network.is_substation).tolist()
+    paths = {node: [node] for node in order}
+    parent, line = np.full(count, -1), np.full(count, -1)
+    for node in order:
+        for other, corridor in neighbours[node]:
+            if other not in paths:
+                paths[other] = [*paths[node], other]
+                parent[other], line[other] = node, corridor
+                order.append(other)
+    if len(order) != count or len(chosen) != network.vertex_count - 1:
+        raise ValueError("the lines are not a radial network")
+    starts = np.cumsum([0, *(len(paths[node]) for node in range(count))])
+    members = np.array([member for node in range(count) for member in paths[node]])
+    above = csr_array((np.ones(len(members)), members, starts), shape=(count, count))
+    return Tree(
+        order=np.array(order),
+        parent=parent,
+        line=line,
+        r_ohm=np.append(network.r_ohm, 0.0)[line],
+        x_ohm=np.append(network.x_ohm, 0.0)[line],
+        capacity_kva=np.append(network.capacity_kva, np.inf)[line],
+        above=above,
+        below=above.T.tocsr(),
+    )
+
+
+class Groups:
+    """Union-find over vertices."""
+
+    def __init__(self, count: int) -> None:
+        self._leader = list(range(count))
+
+    def find(self, vertex: int) -> int:
+        while self._leader[vertex] != vertex:
+            self._leader[vertex] = vertex = self._leader[self._leader[vertex]]
+        return vertex
+
+    def join(self, one: int, other: int) -> bool:
+        """False where they were joined already."""
+        one, other = self.find(one), self.find(other)
+        self._leader[max(one, other)] = min(one, other)
+        return one != other
+
+
+def lightest_lines(network: Network, weight: Floats) -> tuple[int, ...]:
+    """The required lines, then Kruskal's choice among the usable ones. Fewer where the graph is cut."""
+    groups = Groups(network.vertex_count)
+    ranked = np.lexsort((weight, ~network.required))
+    ends = network.vertex[network.ends].tolist()
+    return tuple(sorted(int(c) for c in ranked if network.usable[c] and groups.join(*ends[c])))
