@@ -1,0 +1,47 @@
+# Each target sets up what it needs in .venv. Pass flags on with ARGS, as in `make run ARGS="--port 9000"`.
+
+PYTHON ?= $(firstword $(foreach name,python3.13 python3.12 python3.11,\
+	$(shell $(name) -c 'print("$(name)")' 2>/dev/null)) python3)
+BIN := .venv/bin
+
+# uv is many times faster than pip. pip takes over where only it is set up for a mirror or a proxy.
+install = $(BIN)/python -m uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/python -m pip install $(1)
+pin = $(BIN)/python -m uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
+	pyproject.toml --extra gis --extra pandapower
+
+.PHONY: run test lint pins
+
+run: .venv/installed
+	$(BIN)/voltsite serve $(ARGS)
+
+# The kernels are compiled first, or each worker would compile them again.
+test: .venv/installed-dev
+	$(BIN)/python -c "from model.solve import warm_up; warm_up()"
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+# After a change to the dependencies in pyproject.toml. ARGS=--upgrade moves every pin forward.
+pins: .venv/created
+	$(pin) --output-file requirements.txt $(ARGS)
+	$(pin) --extra gurobi --group dev --constraint requirements.txt --output-file requirements-dev.txt $(ARGS)
+
+.venv/created:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "voltsite needs Python 3.11 or newer.")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet uv
+	@touch $@
+
+.venv/installed: requirements.txt pyproject.toml .venv/created
+	@echo "Installing voltsite into .venv"
+	@$(call install,--requirement requirements.txt --editable .)
+	@touch $@
+
+.venv/installed-dev: requirements-dev.txt .venv/installed
+	@echo "Installing the test tools into .venv"
+	@$(call install,--requirement requirements-dev.txt)
+	@touch $@

@@ -1,0 +1,34 @@
+"""The arguments that several commands share."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from model.case import Case
+    from model.study import Study
+
+DEFAULT_CASE = "longgang"
+
+CaseArgument = Annotated[
+    str, typer.Argument(metavar="[CASE]", help="A folder, a zip, a workbook, or the name of a bundled case.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. Give it once for each setting."),
+]
+
+
+def overrides_of(settings: list[str] | None) -> dict[str, str]:
+    """A key without a value is left for the study's checks to name."""
+    pairs = (setting.partition("=") for setting in settings or [])
+    return {key: value if equals else "?" for key, equals, value in pairs}
+
+
+def case_and_study(source: str, settings: list[str] | None) -> tuple["Case", "Study"]:
+    """Raise one InputError with the faults of the case and of the settings together."""
+    from geodata import load_case
+    from model.study_checks import make_study
+
+    case = load_case(source)
+    return case, make_study(case, overrides_of(settings))
