@@ -11,6 +11,7 @@ from model.study import Study
 
 Hourly = Annotated[tuple[float, ...], Field(min_length=HOURS, max_length=HOURS)]
 Status = Literal["optimal", "time-limit", "stopped", "gap-open"]
+Phase = Literal["start", "master", "exploration", "exploitation", "tracking", "closing"]
 
 
 class Plan(Record):
@@ -125,7 +126,7 @@ class Iteration(Record):
     """
 
     seconds: float
-    phase: Literal["start", "master", "exploration", "exploitation", "tracking", "closing"]
+    phase: Phase
     lower: float | None
     upper: float | None
     fleet: int | None = None

@@ -61,3 +61,17 @@ def siting_rules(case: Case, study: Study, demand: Demand) -> SitingRules:
     return SitingRules(
         fewest if case.hubs else 0, most, zone, zone_fewest.astype(np.int64), required, forbidden
     )
+
+
+def first_siting(rules: SitingRules, count: int) -> tuple[int, ...]:
+    """The required hubs, then what each zone lacks, then others up to `count`, spread through the list."""
+    hubs = len(rules.zone)
+    chosen = rules.required.copy()
+    free = [hub for hub in np.random.default_rng(0).permutation(hubs) if not rules.forbidden[hub]]
+    lacking = rules.zone_fewest - np.bincount(rules.zone[chosen], minlength=len(rules.zone_fewest))
+    for hub in free:
+        if not chosen[hub] and lacking[rules.zone[hub]] > 0:
+            chosen[hub] = True
+            lacking[rules.zone[hub]] -= 1
+    chosen[[hub for hub in free if not chosen[hub]][: count - int(chosen.sum())]] = True
+    return tuple(np.flatnonzero(chosen).tolist())

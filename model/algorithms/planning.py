@@ -1,0 +1,73 @@
+"""The phases of a run: local search, the chosen algorithm, and the closing that makes its bounds true."""
+
+from math import inf
+
+from model.algorithms.ccg import (
+    FIRST_TOLERANCE,
+    SMALLEST_GAP,
+    Move,
+    Verdict,
+    exact_tolerance,
+    generate,
+    relative_gap,
+)
+from model.algorithms.tracking import fleet_is_uncertain, track
+from model.masters.local.search import LocalSearch, cheapest_build
+from model.masters.protocol import MasterFactory, PlanningMaster
+from model.monitor import Monitor
+from model.pricing import RobustScenario, high_load_scenario
+from model.problem import Design
+from model.result import Phase
+
+_PHASE_OF_MOVE: dict[Move, Phase] = {
+    "exploration": "exploration",
+    "exploitation": "exploitation",
+    "backtracking": "exploitation",
+}
+
+
+def is_proven(monitor: Monitor) -> bool:
+    gap = max(monitor.pricer.problem.study.gap, SMALLEST_GAP)
+    return relative_gap(monitor.lower, monitor.pricer.upper) <= gap
+
+
+def _close(
+    monitor: Monitor, master: PlanningMaster, scenarios: list[RobustScenario], tolerance: float
+) -> None:
+    pricer = monitor.pricer
+
+    def oracle(design: Design) -> Verdict[RobustScenario]:
+        return Verdict(pricer(design).upper, pricer(design).scenario)
+
+    for step in generate(master, oracle, scenarios, pricer.problem.study.gap, tolerance):
+        monitor.report(step.lower)
+        monitor.mark(_PHASE_OF_MOVE.get(step.move, monitor.phase))
+        if is_proven(monitor):
+            return
+
+
+def optimise(monitor: Monitor, local: LocalSearch, make_master: MasterFactory) -> None:
+    """Leaves the best plan with the pricer and the proven bound with the monitor."""
+    pricer = monitor.pricer
+    problem, study = pricer.problem, pricer.problem.study
+    monitor.report(problem.investment(cheapest_build(problem)))
+    local.start()
+    monitor.mark("start")
+    if monitor.interrupted() or is_proven(monitor):
+        return
+
+    scenarios = [pricer.best.scenario if pricer.best else high_load_scenario(problem)]
+    master = make_master(pricer, monitor)
+    tolerance = FIRST_TOLERANCE if study.algorithm != "ccg" else exact_tolerance(study.gap)
+    monitor.phase = "master"
+    if study.algorithm == "a-iccg" and fleet_is_uncertain(problem):
+        # A first true bound, so that the screen has one while the tracking proves nothing.
+        monitor.report(master.solve(scenarios, max(tolerance, exact_tolerance(study.gap)), -inf).bound)
+        monitor.mark("master")
+        if monitor.interrupted() or is_proven(monitor) or monitor.bound == inf:
+            return
+        if pricer.best:
+            # The first scenario that the tracking finds is that of a plan built with no thought for it.
+            scenarios += [found for found in track(monitor, make_master)[1:] if found not in scenarios]
+        monitor.phase, tolerance = "closing", exact_tolerance(study.gap)
+    _close(monitor, master, scenarios, tolerance)

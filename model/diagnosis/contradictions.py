@@ -1,0 +1,106 @@
+"""Rules on stations and lines that no design can meet together, found by counting."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from model.case_checks import some_ids
+from model.notices import Notice, notice
+from model.problem import Problem
+from model.upper.siting import hub_zones, stations_needed
+from model.upper.tree import Groups
+
+
+def _why_so_many(problem: Problem) -> Notice:
+    study, rules = problem.study, problem.rules
+    sessions = int(problem.demand.sessions.sum(axis=1).max())
+    if stations_needed(sessions, study) == rules.fewest and study.max_sessions_per_station:
+        return notice(
+            "The busiest day has $sessions charging sessions, which at $limit a station take $count stations.",
+            "max_sessions_per_station",
+            "fleet_max",
+            sessions=f"{sessions:,}",
+            limit=study.max_sessions_per_station,
+            count=rules.fewest,
+        )
+    if study.min_stations == rules.fewest:
+        return notice("The fewest stations allowed is $count.", "min_stations", count=rules.fewest)
+    return notice(
+        "The zones, the required sites and the drivers need $count stations in all.",
+        "min_stations_per_zone",
+        "require_sites",
+        "routing",
+        count=rules.fewest,
+    )
+
+
+def _why_so_few(problem: Problem) -> Notice:
+    study, rules = problem.study, problem.rules
+    if study.max_stations == rules.most:
+        return notice("The most stations allowed is $count.", "max_stations", count=rules.most)
+    if (~rules.forbidden).sum() == rules.most:
+        return notice("Only $count hubs may get a station.", "forbid_sites", count=rules.most)
+    return notice(
+        "The quietest day has $sessions charging sessions, which at $limit a station keep only $count "
+        "stations busy.",
+        "min_sessions_per_station",
+        "fleet_min",
+        sessions=f"{problem.demand.sessions.sum(axis=1).min():,}",
+        limit=study.min_sessions_per_station,
+        count=rules.most,
+    )
+
+
+def _zones(problem: Problem) -> Iterator[Notice]:
+    study, rules = problem.study, problem.rules
+    for index, name in enumerate(hub_zones(problem.case)[0]):
+        inside, needed = rules.zone == index, int(rules.zone_fewest[index])
+        sessions = int(problem.demand.sessions[:, inside].sum(axis=1).min())
+        if (free := int((inside & ~rules.forbidden).sum())) < needed:
+            yield notice(
+                "The zone $zone needs $count stations, but only $free of its hubs may get one.",
+                "min_stations_per_zone",
+                "forbid_sites",
+                zone=name,
+                count=needed,
+                free=free,
+            )
+        elif study.routing == "own-zone" and sessions < needed * study.min_sessions_per_station:
+            yield notice(
+                "The zone $zone has $sessions charging sessions on its quietest day, but its stations must "
+                "serve at least $limit.",
+                "min_sessions_per_station",
+                "routing",
+                zone=name,
+                sessions=f"{sessions:,}",
+                limit=needed * study.min_sessions_per_station,
+            )
+
+
+def _lines(problem: Problem) -> Iterator[Notice]:
+    network = problem.network
+    ends = network.vertex[network.ends].tolist()
+    groups = Groups(network.vertex_count)
+    for corridor in np.flatnonzero(network.required):
+        if not groups.join(*ends[corridor]):
+            yield notice(
+                "The required line $line closes a loop, or joins two substations. The network must be radial.",
+                "require_lines",
+                line=network.line_name(corridor),
+            )
+    for corridor in np.flatnonzero(network.usable):
+        groups.join(*ends[corridor])
+    if cut_off := [name for name, v in zip(network.node_ids, network.vertex, strict=True) if groups.find(v)]:
+        yield notice(
+            "Without the forbidden lines, no corridor leads from a substation to the nodes $nodes.",
+            "forbid_lines",
+            nodes=some_ids(cut_off),
+        )
+
+
+def contradictions(problem: Problem) -> list[Notice]:
+    """Any one of these proves that there is no plan. Without any, a first design can be drawn."""
+    found = [*_zones(problem), *_lines(problem)]
+    if problem.rules.fewest > problem.rules.most:
+        found += [_why_so_many(problem), _why_so_few(problem)]
+    return found

@@ -1,0 +1,1 @@
+"""Local search: good plans at once, with no proof."""

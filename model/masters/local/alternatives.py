@@ -1,0 +1,57 @@
+"""The next-best sitings: stations are moved one at a time, and the lines are chosen again each time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from model.masters.local.annealing import Schedule
+from model.masters.local.search import LocalSearch
+from model.pricing import Pricing
+from model.problem import Design
+
+SHOWN = 5
+MOST_SITINGS = 1200  # tried on a network of 50 nodes; fewer on a larger one
+DESCENT_MOVES = 12  # for each line
+
+
+def _neighbours(search: LocalSearch, sites: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+    """The nearest moves first."""
+    for others in search.near[list(sites)].T.tolist():
+        for place, other in enumerate(others):
+            moved = tuple(sorted({*sites[:place], other, *sites[place + 1 :]}))
+            if len(moved) == len(sites) and search.problem.rules.allow(moved):
+                yield moved
+
+
+def _descend(search: LocalSearch, design: Design) -> tuple[float, Design]:
+    walk = search.walk(design)
+    best = search.walk(design)
+    moves = DESCENT_MOVES * min(len(search.compact.corridors), 6 * len(walk.parent))
+    cost = search.step(Schedule(0.0, abs(search.pricer.upper), moves, 0, 0), walk, best, np.inf)[0]
+    return cost, search.design(best)
+
+
+def next_best(search: LocalSearch) -> list[Pricing]:
+    """Exactly priced and cheapest first, each with another siting than the best plan's. Not proven."""
+    pricer = search.pricer
+    if pricer.best is None or not pricer.best.design.sites:
+        return []
+    feasible = sorted((p for p in pricer.priced.values() if p.upper < np.inf), key=lambda p: p.upper)
+    found = {p.design.sites: _descend(search, p.design) for p in reversed(feasible[: 4 * SHOWN])}
+    budget = max(4 * SHOWN, MOST_SITINGS * 50 // max(len(search.compact.nodes), 50))
+    expanded: set[tuple[int, ...]] = set()
+    while len(found) < budget and len(expanded) < min(len(found), 2 * SHOWN):
+        _, design = min(entry for sites, entry in found.items() if sites not in expanded)
+        expanded.add(design.sites)
+        for sites in _neighbours(search, design.sites):
+            if sites not in found and len(found) < budget:
+                found[sites] = _descend(search, Design(design.lines, sites))
+    for cost, design in sorted(found.values())[: SHOWN + 1]:
+        if cost < np.inf and not search.watch.interrupted():
+            pricer(design)
+
+    by_siting: dict[tuple[int, ...], Pricing] = {}
+    for pricing in sorted(pricer.priced.values(), key=lambda pricing: pricing.upper):
+        if pricing.upper < np.inf and pricing.design.sites != pricer.best.design.sites:
+            by_siting.setdefault(pricing.design.sites, pricing)
+    return list(by_siting.values())[:SHOWN]

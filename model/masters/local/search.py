@@ -1,0 +1,124 @@
+"""Runs of annealing. Their lengths are counted in moves, not seconds, so a seed always gives one plan."""
+
+import numpy as np
+
+from model.masters.compact.basis import loss_basis, scaled_loads
+from model.masters.compact.tables import Compact, LimitPoint, breach_point, compact_problem
+from model.masters.local.annealing import NEAR_SITES, Schedule, Walk, anneal
+from model.masters.protocol import Watch
+from model.pricing import Pricer, RobustScenario, high_load_scenario
+from model.problem import Design, Problem
+from model.upper.siting import first_siting
+from model.upper.tree import lightest_lines
+
+MOST_DIMENSIONS = 8
+STAGES = 24
+COOLING = 0.01  # the last temperature as a share of the first
+FIRST_EFFORTS = (5, 30, 100, 100, 100)
+MOST_LIMIT_POINTS = 16
+# A kernel call does about this many operations at most, so that Stop is soon answered.
+CALL_WORK = 5e7
+
+
+def cheapest_build(problem: Problem) -> Design:
+    """The least investment, with no thought for losses, travel or limits."""
+    count = problem.rules.fewest if problem.site_cost >= 0 else problem.rules.most
+    return Design(lightest_lines(problem.network, problem.network.cost), first_siting(problem.rules, count))
+
+
+class LocalSearch:
+    """Hands what it finds to the pricer, and learns from it which hours can break a limit."""
+
+    def __init__(self, pricer: Pricer, watch: Watch) -> None:
+        self.pricer, self.watch = pricer, watch
+        self.problem = problem = pricer.problem
+        self.random = np.random.default_rng([problem.study.seed, 2])
+        self.points: list[LimitPoint] = []
+        self.found: dict[Design, float] = {}  # with the compact model's cost
+        self.near = np.ascontiguousarray(
+            problem.roads.distance_m.argsort(axis=1, kind="stable")[:, 1 : 3 * NEAR_SITES + 1]
+        )
+        lines = lightest_lines(problem.network, problem.network.r_ohm)
+        self.latest = Design(lines, first_siting(problem.rules, problem.rules.fewest))
+        self._model(high_load_scenario(problem))
+
+    def _model(self, scenario: RobustScenario) -> None:
+        self.scenario = scenario
+        scaled = scaled_loads(self.problem, scenario)
+        basis = loss_basis(self.problem, scaled, self.latest, MOST_DIMENSIONS, 0.0)
+        self.compact: Compact = compact_problem(
+            self.problem, scaled, basis, self.points, typical_storage=True
+        )
+
+    def walk(self, design: Design) -> Walk:
+        is_open = np.zeros(len(self.problem.hub_node), dtype=bool)
+        is_open[list(design.sites)] = True
+        return Walk(*self.compact.feeding(design), is_open)
+
+    def design(self, walk: Walk) -> Design:
+        return self.compact.design(walk.line, np.flatnonzero(walk.is_open))
+
+    def step(
+        self, schedule: Schedule, walk: Walk, best: Walk, best_cost: float
+    ) -> tuple[float, float, float]:
+        model = self.compact
+        arrays = (model.grid, model.limits, model.loads, model.market, self.problem.rules, self.near)
+        return anneal(*arrays, schedule, walk, best, best_cost)
+
+    def cool(self, start: Design, effort: float, heat: float = 1.0, move_stations: bool = True) -> Design:
+        """The best design within the limits, or else the last. `effort` is in moves a line and stage."""
+        problem, model = self.problem, self.compact
+        nodes, hubs, stations = len(model.nodes), len(problem.hub_node), max(len(start.sites), 1)
+        lines = len(model.corridors)
+        exchanges = int(effort * min(lines, 6 * nodes))
+        station_moves = int(effort * max(hubs / 24, stations) / 2) + 1 if hubs > 1 and move_stations else 0
+        work = 30 * exchanges * (1 + nodes * len(self.points) / 50) + station_moves * (hubs + nodes) * (
+            stations + 20
+        )
+        calls = int(work / CALL_WORK) + 1
+        walk, best, best_cost = self.walk(start), self.walk(start), np.inf
+        best_cost, cost, excess = self.step(Schedule(0.0, 0.0, 0, 0, 0), walk, best, best_cost)
+        penalty = np.inf
+        for stage in range(STAGES * calls):
+            running = cost - stations * problem.site_cost if cost < np.inf else 1.0
+            scale = max(abs(running), 1.0)
+            temperature = (
+                heat * scale / max(nodes, 8 * stations) / 6 * COOLING ** (stage / (STAGES * calls - 1))
+            )
+            penalty = scale / 10 if stage == 0 else penalty * (1.4 if excess else 0.9) ** (1 / calls)
+            seed = int(self.random.integers(2**32))
+            schedule = Schedule(temperature, penalty, exchanges // calls, -(-station_moves // calls), seed)
+            best_cost, cost, excess = self.step(schedule, walk, best, best_cost)
+            if self.watch.interrupted():
+                break
+        design = self.design(best if best_cost < np.inf else walk)
+        self.found[design] = best_cost
+        return design
+
+    def run(self, effort: float, heat: float = 1.0, start: Design | None = None) -> None:
+        """Cool once, and again from the result for as long as its exact price teaches something new."""
+        best = self.pricer.best
+        self.latest = self.cool(start or (best.design if best else self.latest), effort, heat)
+        tried = {self.scenario}
+        while True:
+            pricing = self.pricer(self.latest)
+            self.watch.report(-np.inf)
+            point = breach_point(pricing)
+            if point and point not in self.points and len(self.points) < MOST_LIMIT_POINTS:
+                self.points.append(point)
+                self._model(self.scenario)
+            elif pricing is self.pricer.best and pricing.scenario not in tried and len(tried) < 3:
+                tried.add(pricing.scenario)
+                self._model(pricing.scenario)
+            else:
+                return
+            if self.watch.interrupted():
+                return
+            self.latest = self.cool(self.latest, effort, heat / 3)
+
+    def start(self) -> None:
+        """A plan within milliseconds, then better ones."""
+        for effort in FIRST_EFFORTS:
+            self.run(effort)
+            if self.watch.interrupted():
+                return

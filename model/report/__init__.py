@@ -1,0 +1,1 @@
+"""From a priced design to what the user is told."""

@@ -1,0 +1,113 @@
+"""The hardest day and the drivers' trips, by name."""
+
+import numpy as np
+
+from model.arrays import Floats
+from model.case import HOURS, Path
+from model.lower.feeders import Feeders
+from model.middle.response import Response
+from model.problem import Design, Problem
+from model.report.operation import Operation, loading
+from model.result import Day, LineDay, NodeDay, StationDay, Trip
+from model.upper.network import nearest_hubs
+
+
+def _hourly(values: Floats, digits: int = 3) -> tuple[float, ...]:
+    return tuple((values[:HOURS].round(digits) + 0.0).tolist())  # adding zero clears a negative zero
+
+
+def _geometry(problem: Problem, corridor: int) -> Path | None:
+    """A corridor that `all-pairs` added follows the roads."""
+    case = problem.case
+    if corridor < len(case.corridors):
+        return case.corridors[corridor].geometry
+    ends = problem.network.ends[corridor]
+    start, end = ((case.nodes[node].lon or 0.0, case.nodes[node].lat or 0.0) for node in ends)
+    return (start, *problem.roads.street_points(case, *nearest_hubs(case)[ends].tolist()), end)
+
+
+def _lines(problem: Problem, feeders: Feeders, operation: Operation) -> tuple[LineDay, ...]:
+    tree, ids, flow = feeders.tree, problem.network.node_ids, operation.flow
+    shares = loading(feeders, flow)
+    return tuple(
+        LineDay.model_validate(
+            {
+                "from": ids[tree.parent[node]],
+                "to": ids[node],
+                "length_km": problem.network.corridors[tree.line[node]].length_km,
+                "r_ohm": tree.r_ohm[node],
+                "x_ohm": tree.x_ohm[node],
+                "capacity_kva": tree.capacity_kva[node],
+                "existing": problem.network.corridors[tree.line[node]].existing,
+                "geometry": _geometry(problem, tree.line[node]),
+                "p_kw": _hourly(flow.p_kw[node]),
+                "q_kvar": _hourly(flow.q_kvar[node]),
+                "loading": _hourly(shares[node], 5),
+                "loss_kw": _hourly(flow.loss_kw[node], 5),
+            }
+        )
+        for node in np.argsort(tree.line)
+        if tree.line[node] >= 0
+    )
+
+
+def _stations(
+    problem: Problem, design: Design, response: Response, scenario: int, operation: Operation
+) -> tuple[StationDay, ...]:
+    study, idle = problem.study, np.zeros(HOURS)
+    reserve = study.ess_kwh * study.ess_min_share if study.station_type == "pv-ess-ev" else 0.0
+    return tuple(
+        StationDay(
+            hub=problem.case.hubs[site].id,
+            node=problem.case.hubs[site].node,
+            sessions=int(response.sent[scenario, :, place].sum()),
+            charging_kw=_hourly(response.load_kw[scenario, place]),
+            pv_kw=_hourly(np.where(operation.corner.p_high[problem.hub_node[site]], *problem.pv_range_kw())),
+            storage_kw=_hourly(operation.dispatch.net_kw[place] if problem.battery else idle),
+            stored_kwh=_hourly(reserve + (operation.dispatch.stored_kwh[place] if problem.battery else idle)),
+        )
+        for place, site in enumerate(design.sites)
+    )
+
+
+def hardest_day(
+    problem: Problem, design: Design, feeders: Feeders, response: Response, operations: list[Operation]
+) -> Day:
+    scenario = min(reversed(range(len(operations))), key=lambda day: operations[day].lowest_voltage)
+    operation, ids = operations[scenario], problem.network.node_ids
+    kind = problem.demand.kinds[scenario] if problem.demand.kinds else None
+    return Day(
+        fleet=kind.fleet if kind else None,
+        season=kind.season if kind else None,
+        day_type=kind.day_type if kind else None,
+        nodes=tuple(
+            NodeDay(
+                id=ids[node],
+                parent=ids[parent] if parent >= 0 else None,
+                p_kw=_hourly(operation.p_kw[node], 4),
+                q_kvar=_hourly(operation.q_kvar[node], 4),
+                v_pu=_hourly(operation.flow.v_pu[node], 7),
+            )
+            for node, parent in enumerate(feeders.tree.parent.tolist())
+        ),
+        lines=_lines(problem, feeders, operation),
+        stations=_stations(problem, design, response, scenario, operation),
+    )
+
+
+def trips(problem: Problem, design: Design, response: Response) -> tuple[Trip, ...]:
+    hubs, roads = problem.case.hubs, problem.roads
+    expected = np.tensordot(problem.demand.weights, response.sent, 1)
+    listed = expected > 0
+    idle = np.flatnonzero(~listed.any(axis=1) & (response.nearest >= 0))
+    listed[idle, response.nearest[idle]] = True
+    return tuple(
+        Trip(
+            hub=hubs[hub].id,
+            station=hubs[design.sites[place]].id,
+            sessions=round(float(expected[hub, place]), 6),
+            distance_km=roads.distance_m[hub, design.sites[place]] / 1000,
+            route=tuple(hubs[step].id for step in roads.route(hub, design.sites[place])),
+        )
+        for hub, place in np.argwhere(listed).tolist()
+    )
