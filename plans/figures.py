@@ -55,6 +55,13 @@ def new_line_km(result: Result) -> float:
     return sum(line.length_km or 0 for line in result.day.lines if not line.existing)
 
 
+def forecast_load_kw(case: Case) -> list[float]:
+    """The whole district's, hour by hour."""
+    return [
+        sum(node.p_kw * hour.load_factors.get(node.zone, 0) for node in case.nodes) for hour in case.profiles
+    ]
+
+
 def hardest_hour(result: Result) -> int:
     """The hour of lowest voltage."""
     return int(np.min([node.v_pu for node in result.day.nodes], axis=0).argmin())

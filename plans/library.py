@@ -89,7 +89,10 @@ class Library:
         raise LibraryError(_("That case is not in this library."))
 
     def add_run(self, case_key: str, study: Study) -> str:
-        """A run that waits for a solver."""
+        """A run that waits for a solver. A double click gets the same one twice."""
+        sql = "SELECT id FROM runs WHERE question = ? AND state = 'waiting'"
+        for row in self._read(sql, _question(case_key, study)):
+            return str(row["id"])
         run_id = secrets.token_hex(6)
         self._write(
             "INSERT INTO runs (id, case_key, study, question, state, created) VALUES (?, ?, ?, ?, ?, ?)",

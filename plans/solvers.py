@@ -4,7 +4,6 @@ One solver stands by with its imports done and its kernels compiled, so a run st
 They are spawned, because HiGHS can hang in a forked child.
 """
 
-import atexit
 import logging
 import os
 import signal
@@ -23,6 +22,7 @@ from plans.library import Entry, Library
 
 STOP_GRACE_SECONDS = 0.8  # then a solver that has not answered Stop is killed
 WATCH_SECONDS = 0.05
+ANSWER_SECONDS = 3600  # nobody collects the answer of a page that was closed
 
 Job = Callable[[], object]
 
@@ -69,7 +69,6 @@ class Solvers:
 
     def open(self) -> None:
         """End the runs that an earlier server left behind, and get a solver ready."""
-        atexit.register(self.close)
         for entry in self.library.active_entries():
             if not _has_live_solver(entry):
                 self._end_lost(entry)
@@ -169,3 +168,8 @@ def _end_with_server() -> None:
 def start_log() -> None:
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
     logging.getLogger("voltsite").setLevel(logging.INFO)
+
+
+def deliver(cache: Any, key: str, job: Job) -> None:
+    """Do a background callback's job, and leave its answer in the cache where Dash looks for it."""
+    cache.set(key, job(), expire=ANSWER_SECONDS)

@@ -29,6 +29,11 @@ STATUS_TITLES = {
     "time-limit": N_("Out of time"),
     "stopped": N_("Stopped"),
     "gap-open": N_("Gap still open"),
+    "waiting": N_("Waiting"),
+    "running": N_("Running"),
+    "infeasible": N_("Limits cannot be met"),
+    "no-plan": N_("No plan"),
+    "failed": N_("Failed"),
 }
 OPTION_TITLES = {
     "ev": N_("Chargers"),
@@ -98,8 +103,10 @@ def money_figure(amount: float, *, signed: bool = False) -> str:
     return number(amount, signed=signed)
 
 
-def money(amount: float, currency: str, *, short: bool = False) -> str:
+def money(amount: float, currency: str, *, short: bool = False, signed: bool = False) -> str:
     """`CNY 2,545,725`, or `CNY 2.55 M` when short; in Chinese `254.57 万元`."""
+    if round(amount) < 0 or (signed and round(amount) > 0):
+        return ("+" if amount > 0 else "\N{MINUS SIGN}") + money(abs(amount), currency, short=short)
     if current_language() == "zh":
         if abs(amount) < 1e4:
             return f"{number(amount)} {currency_name(currency)}"
@@ -146,8 +153,21 @@ def case_description(case: Case) -> str:
     return _(case.description)
 
 
+def plan_title(name: str, study: Study, case: Case) -> str:
+    """The user's name for a plan, or else what it builds."""
+    return name or (_(OPTION_TITLES[study.station_type]) if case.hubs else _("Network plan"))
+
+
 def hub_title(hub: Hub) -> str:
     return hub.name or _("Hub $hub", hub=hub.id)
+
+
+def node_title(node: str, kind: str) -> str:
+    return _("Substation $node", node=node) if kind == "substation" else _("Node $node", node=node)
+
+
+def line_title(start: str, end: str) -> str:
+    return _("Line $start-$end", start=start, end=end)
 
 
 def zone_title(zone: str) -> str:

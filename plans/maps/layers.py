@@ -24,7 +24,7 @@ import shapely
 from geopandas import GeoDataFrame
 from shapely import LineString, MultiPoint, Point
 
-from model.case import Case, Path
+from model.case import Case, Hub, Path
 from model.result import Result
 from plans.comparison import compare
 from plans.maps.heat import Heat, heat_of
@@ -102,6 +102,12 @@ class CaseMap:
         cells = shapely.voronoi_polygons(MultiPoint(spots), extend_to=self.outline, ordered=True)
         inside = shapely.intersection(shapely.make_valid(shapely.get_parts(cells)), self.outline)
         return dict(zip(spots, inside, strict=True))
+
+    @cached_property
+    def hubs_at_nodes(self) -> dict[str, Hub]:
+        """By node: the hub that stands on the same spot, where one click must reach both."""
+        spots = {self.hubs[hub.id]: hub for hub in reversed(self.case.hubs)}
+        return {node: spots[spot] for node, spot in self.nodes.items() if spot in spots}
 
     def line(self, start: str, end: str, geometry: Path | None = None) -> LineString:
         """Between two nodes, along `geometry` where there is one."""

@@ -20,6 +20,9 @@ CORRIDOR = "#7f93a8"
 HUB = "#8a94a0"
 LINE = "#27435f"
 SUBSTATION = INK
+CHARGING = "#0072b2"
+SOLAR = "#e69f00"
+STORAGE = "#009e73"
 
 # Okabe and Ito's colours, then two of Paul Tol's. Stations take them in turn.
 STATIONS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#332288")

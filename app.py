@@ -1,0 +1,95 @@
+"""Build and serve the dashboard. `python app.py` takes the flags of `voltsite serve`.
+
+Every spawned solver imports this file again, so its imports stand inside the functions.
+"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from socket import socket
+
+    from dash import Dash
+
+THREADS = 8
+
+
+def create_app() -> "Dash":
+    import dash
+
+    # Mantine shows a blank page on Dash's default React.
+    dash._dash_renderer._set_react_version("19.2.4")
+    from components import jobs, shell, toasts
+
+    app = dash.Dash(
+        __name__,
+        title="voltsite",
+        update_title="",
+        assets_folder=str(Path(__file__).with_name("assets")),
+        suppress_callback_exceptions=True,
+        background_callback_manager=jobs.background_manager(),
+        on_error=toasts.show_error,
+    )
+    app.server.before_request(shell.adopt_browser_language)
+    jobs.register_solve()
+    app.layout = shell.frame()
+    return app
+
+
+def listen(host: str, port: int) -> "socket":
+    import errno
+    import socket
+
+    from model.errors import Fault, InputError
+    from model.notices import notice
+
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, OverflowError) as error:
+        if getattr(error, "errno", None) == errno.EADDRINUSE:
+            problem = notice(
+                "Port $port is in use. Close what uses it, or choose another with --port.", port=port
+            )
+        else:
+            problem = notice(
+                "Cannot serve on $host, port $port: $reason.", host=host, port=port, reason=error
+            )
+        raise InputError([Fault(problem=problem)]) from error
+
+
+def serve(host: str = "127.0.0.1", port: int = 8050, open_browser: bool = True) -> None:
+    """Serve until interrupted. The solvers end with the server."""
+    import logging
+    import threading
+    import webbrowser
+
+    import waitress
+
+    from plans.solvers import start_log
+
+    with listen(host, port) as listener:
+        start_log()
+        logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a page load always queues a little
+        from components.backend import library, solvers
+
+        library().forget_long_deleted()
+        solvers().open()
+        try:
+            server = waitress.create_server(create_app().server, sockets=[listener], threads=THREADS)
+            shown_host = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+            address = f"http://{shown_host}:{listener.getsockname()[1]}"
+            print(f"voltsite is at {address} (Ctrl+C ends it)", flush=True)
+            if open_browser:
+                threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+            server.run()
+        finally:
+            solvers().close()
+
+
+if __name__ == "__main__":
+    import sys
+
+    from cli import main
+
+    sys.argv.insert(1, "serve")
+    main()

@@ -1,0 +1,165 @@
+// Draws the features of components/map/features.py. Hours, zoom and presentation restyle them in place.
+(() => {
+  const HOUR_MS = 700;
+  const REACH_PIXELS = 14;
+  const PLAIN_MAP_PIXELS = 620; // on a larger map, lines and dots grow
+  const state = { map: null, hour: 0, scale: 1, presenting: false, player: null, extent: null, fitting: false };
+
+  const atHour = (value) => (Array.isArray(value) ? value[state.hour] : value);
+
+  // Text goes in as text, never as markup.
+  function element(tag, className, ...children) {
+    const made = Object.assign(document.createElement(tag), { className });
+    made.append(...children);
+    return made;
+  }
+
+  function style({ properties }) {
+    const look = Object.fromEntries(Object.entries(properties.look ?? {}).map(([key, value]) => [key, atHour(value)]));
+    for (const size of ["weight", "radius"]) if (size in look) look[size] *= state.scale;
+    return { ...look, interactive: Boolean(properties.title) && !properties.pick };
+  }
+
+  const MARKER_ICONS = { substation: "substation", require: "check", forbid: "close", "given-up": "close", instead: "ev" };
+
+  function pointToLayer(feature, position, context) {
+    const { marker, pick } = feature.properties;
+    if (!marker) return L.circleMarker(position, { ...style(feature), pane: context.pane });
+    const disc = element("div", "disc", element("span", `icon icon-${marker.icon ?? MARKER_ICONS[marker.kind]}`));
+    if (marker.colour) disc.style.setProperty("--colour", marker.colour);
+    const html = element("div", `pin ${marker.kind}`, disc, marker.label ? element("span", "label", marker.label) : "");
+    const icon = L.divIcon({ html, className: "", iconSize: [0, 0] });
+    return L.marker(position, { icon, pane: context.pane, interactive: Boolean(pick), keyboard: false });
+  }
+
+  function tooltip({ title, rows = [] }) {
+    const readings = rows.map(([name, values, unit, digits]) => {
+      const value = atHour(values);
+      const options = { minimumFractionDigits: digits, maximumFractionDigits: digits };
+      const text = typeof value === "number" ? `${value.toLocaleString("en", options)} ${unit}` : value;
+      return element("div", "reading", element("span", "", name), element("span", "", text));
+    });
+    return element("div", "", element("strong", "", title), ...readings);
+  }
+
+  // Thin lines and small dots are hard to hit, so an unseen, wider twin takes the pointer for them.
+  function reachOf(layer) {
+    const unseen = { pane: layer.options.pane, className: "reach", opacity: 0, fillOpacity: 0, bubblingMouseEvents: false };
+    const twin = layer.getLatLngs
+      ? L.polyline(layer.getLatLngs(), { ...unseen, weight: REACH_PIXELS })
+      : L.circleMarker(layer.getLatLng(), { ...unseen, weight: 0, radius: Math.max(layer.getRadius(), REACH_PIXELS / 2) });
+    layer.on("add", () => twin.addTo(layer._map)).on("remove", () => twin.remove());
+    return twin;
+  }
+
+  function onEachFeature({ properties }, layer) {
+    if (properties.marker?.label) layer.on("add", placeLabelsSoon);
+    if (!properties.title) return;
+    const target = properties.pick && !properties.marker ? reachOf(layer) : layer;
+    target.bindTooltip(() => tooltip(properties), { sticky: true, direction: "top", offset: [0, -10], opacity: 1, pane: "tooltipPane" });
+    if (!properties.pick) return;
+    const [kind, id] = properties.pick;
+    layer.on("add", () => Object.assign(layer.getElement().dataset, { kind, id }));
+    target.on("click", () => {
+      dash_clientside.set_props("selection", { data: { kind, id } });
+      document.querySelector(".results").scrollTo(0, 0);
+    });
+  }
+
+  // A label goes below its pin, or else above, or else waits for a closer zoom.
+  function placeLabels() {
+    const taken = [...document.querySelectorAll("#map .pin .disc")].map((disc) => disc.getBoundingClientRect());
+    const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+    for (const label of document.querySelectorAll("#map .pin .label")) {
+      const { classList } = label.parentElement;
+      const clashes = () => taken.some((box) => overlap(box, label.getBoundingClientRect()));
+      classList.remove("label-above", "label-hidden");
+      if (clashes()) classList.add("label-above");
+      if (clashes()) classList.add("label-hidden");
+      else taken.push(label.getBoundingClientRect());
+    }
+  }
+  let placing = 0;
+  function placeLabelsSoon() {
+    cancelAnimationFrame(placing);
+    placing = requestAnimationFrame(placeLabels);
+  }
+
+  function restyle() {
+    state.map?.eachLayer((layer) => layer.feature?.properties.look && layer.setStyle(style(layer.feature)));
+  }
+
+  const corners = (text) => {
+    const [west, south, east, north, ...rest] = (text ?? "").split(",").map(Number);
+    const sound = !rest.length && west < east && -90 < south && south < north && north < 90;
+    return sound ? [[south, west], [north, east]] : null;
+  };
+
+  // Show the user's own extent, or else the whole district, at whatever size the map now has.
+  function frame() {
+    const { map } = state;
+    const box = map?.getContainer();
+    if (!box?.clientWidth) return;
+    state.fitting = true;
+    map.invalidateSize({ animate: false });
+    const home = corners(box.closest(".map-frame").dataset.bounds);
+    const own = corners(state.extent);
+    map.fitBounds(own ?? home, { animate: false, padding: own ? [0, 0] : [8, 8] });
+    state.fitting = false;
+    const roomy = Math.sqrt(box.clientWidth * box.clientHeight) / PLAIN_MAP_PIXELS;
+    state.scale = Math.max(1, state.presenting ? roomy : Math.sqrt(roomy));
+    restyle();
+    placeLabelsSoon();
+  }
+
+  function setExtent(extent) {
+    state.extent = extent;
+    dash_clientside.address.remember({ extent });
+  }
+
+  L.Map.addInitHook(function () {
+    if (!this.getContainer().closest(".plan-view")) return;
+    state.map = this;
+    state.extent = new URLSearchParams(location.search).get("extent");
+    let framed = false;
+    new ResizeObserver(() => {
+      frame();
+      framed = true;
+    }).observe(this.getContainer());
+    this.on("moveend", () => {
+      placeLabelsSoon();
+      if (!framed || state.fitting) return;
+      setExtent(this.getBounds().toBBoxString().split(",").map((degrees) => Number(degrees).toFixed(5)).join(","));
+    });
+  });
+
+  function play(on) {
+    clearInterval(state.player);
+    const advance = () => dash_clientside.set_props("hour", { value: (state.hour + 1) % 24 });
+    state.player = on ? setInterval(advance, HOUR_MS) : null;
+    document.body.classList.toggle("playing", on);
+  }
+
+  function present(on) {
+    state.presenting = on;
+    placeLabelsSoon();
+  }
+
+  function showHour(hour) {
+    state.hour = hour;
+    restyle();
+    return `${String(hour).padStart(2, "0")}:00`;
+  }
+
+  function fit(clicks) {
+    if (!clicks) return;
+    setExtent(null);
+    frame();
+  }
+
+  window.voltsiteMap = { style, pointToLayer, onEachFeature, play, present };
+  window.dash_clientside = {
+    ...window.dash_clientside,
+    map: { showHour, fit, togglePlay: (clicks) => void (clicks && play(!state.player)) },
+  };
+})();

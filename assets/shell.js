@@ -1,0 +1,41 @@
+// The page's state as classes on body, which the style sheets act on.
+(() => {
+  // The overlays that are on, inside a callback whose last input is every overlay's switch.
+  function switchedOn() {
+    const switches = dash_clientside.callback_context.inputs_list.at(-1);
+    return switches.filter((item) => item.value).map((item) => item.id.overlay);
+  }
+
+  function reflect(view, plan, run, against, step, tab, _switches, steps) {
+    const { classList, dataset } = document.body;
+    const presenting = Boolean(step && plan);
+    const on = switchedOn();
+    const layers = presenting ? [...new Map(steps).get(step).split(" "), ...on.filter((name) => name === "tiles")] : on;
+    Object.assign(dataset, { view, tab, layers: layers.join(" ") });
+    classList.toggle("has-plan", Boolean(plan));
+    classList.toggle("running", Boolean(run));
+    classList.toggle("comparing", Boolean(plan && against && against !== plan.id));
+    classList.toggle("presenting", presenting);
+    for (const item of document.querySelectorAll(".legend-item")) {
+      item.classList.toggle("in-step", item.dataset.overlay !== "tiles" && layers.includes(item.dataset.overlay));
+    }
+  }
+
+  // The page comes in the browser's language. Another choice is kept in a cookie and loads it again.
+  let spoken = null;
+  function speak(language) {
+    document.documentElement.lang = language === "zh" ? "zh-Hans" : language;
+    if (spoken && language !== spoken) {
+      document.cookie = `voltsite-language=${language}; path=/; max-age=31536000; samesite=lax`;
+      location.reload();
+    }
+    spoken = language;
+  }
+
+  window.voltsite = { ...window.voltsite, switchedOn };
+  window.dash_clientside = { ...window.dash_clientside, shell: { reflect, speak } };
+  window.dashAgGridFunctions = {
+    ...window.dashAgGridFunctions,
+    naturalOrder: (a, b) => (a ?? "").localeCompare(b ?? "", undefined, { numeric: true }),
+  };
+})();

@@ -1,0 +1,1 @@
+"""The screen: one module a panel, its layout beside its callbacks."""

@@ -1,0 +1,1 @@
+"""The live map, its legend and its controls."""

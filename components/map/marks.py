@@ -1,0 +1,89 @@
+"""Marks on the map for what is required, forbidden or selected."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from dash import Input, Output, State, callback
+from shapely import Geometry, Point
+
+from components.backend import PlanRef, Shown, case_map, shown
+from components.map.features import Collection, Row, collection, filled, stroke
+from components.settings.values import control_id
+from model.case import Corridor, line_ends
+from model.result import LineDay
+from plans.comparison import CHOICES
+from plans.maps.layers import CaseMap
+from plans.maps.palette import ACCENT, ALERT
+from plans.wording import hub_title
+
+SELECTED = "#f5b800"
+
+
+def shape_of(places: CaseMap, kind: str, name: str, plan: PlanRef | None) -> Geometry | None:
+    """None for a name that the case does not have."""
+    if kind != "line":
+        position = (places.hubs if kind == "hub" else places.nodes).get(name)
+        return Point(position) if position else None
+    for ends in line_ends(name, set(places.nodes)):
+        known: tuple[LineDay | Corridor, ...] = (
+            *(shown(plan).result.day.lines if plan else ()),
+            *places.case.corridors,
+        )
+        return places.line(*ends, next((c.geometry for c in known if {c.start, c.end} == set(ends)), None))
+    return None
+
+
+def choice_marks(
+    places: CaseMap, choices: Sequence[list[str] | None], plan: PlanRef | None
+) -> Iterator[tuple[Geometry, Row]]:
+    for key, names in zip(CHOICES, choices, strict=True):
+        verb, noun = key.split("_")
+        for name in names or ():
+            if shape := shape_of(places, "hub" if noun == "sites" else "line", name, plan):
+                yield (
+                    shape.interpolate(0.5, normalized=True) if noun == "lines" else shape,
+                    {"marker": {"kind": verb}},
+                )
+                if noun == "lines":
+                    yield shape, {"look": stroke(ACCENT if verb == "require" else ALERT, 10, opacity=0.25)}
+
+
+def siting_marks(plan: Shown, rank: str) -> list[tuple[Geometry, Row]]:
+    """Where a next-best siting puts stations that the plan does not, and which it gives up."""
+    ours = set(plan.result.plan.stations)
+    for position, other in enumerate(plan.result.alternatives):
+        if str(position) == rank:
+            return [
+                (
+                    Point(plan.case_map.hubs[hub.id]),
+                    {
+                        "marker": {"kind": "given-up"}
+                        if hub.id in ours
+                        else {"kind": "instead", "label": hub_title(hub)}
+                    },
+                )
+                for hub in plan.case.hubs
+                if (hub.id in ours) != (hub.id in other.plan.stations)
+            ]
+    return []
+
+
+@callback(
+    Output({"layer": "marks"}, "data"),
+    Input("selection", "data"),
+    *(Input(control_id(key), "value") for key in CHOICES),
+    State("case", "data"),
+    State("plan", "data"),
+)
+def draw_marks(selection: dict[str, str] | None, *arguments: Any) -> Collection:
+    *choices, case_key, plan = arguments
+    places = case_map(case_key)
+    marks = list(choice_marks(places, choices, plan))
+    if selection and plan and selection["kind"] == "siting":
+        marks += siting_marks(shown(plan), selection["id"])
+    elif selection and (shape := shape_of(places, selection["kind"], selection["id"], plan)):
+        ring = filled(SELECTED, SELECTED, 3, radius=12, fillOpacity=0.15)
+        marks.append(
+            (shape, {"look": stroke(SELECTED, 13, opacity=0.45) if selection["kind"] == "line" else ring})
+        )
+    return collection(marks)

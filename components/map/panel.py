@@ -1,0 +1,146 @@
+"""The map. Its layers come from the server once a plan; hours and switches act in the browser alone."""
+
+import base64
+import io
+from typing import Any
+
+import dash_leaflet as dl
+import dash_mantine_components as dmc
+import numpy as np
+from dash import ClientsideFunction, Input, Output, callback, clientside_callback, dcc, html
+from dash.development.base_component import Component
+from PIL import Image
+
+from components.address import Opening
+from components.backend import PlanRef, case_map, shown, shown_now
+from components.map import legend, marks  # noqa: F401  (marks only has a callback)
+from components.map.features import Collection, case_features, change_features, collection, plan_features
+from components.parts import icon_button
+from model.case import HOURS, Case
+from plans.figures import forecast_load_kw, hardest_hour
+from plans.language import _
+from plans.maps.heat import Heat
+from plans.maps.layers import CaseMap
+
+# Lowest first.
+LAYERS = (
+    *("district", "people", "catchments", "roads", "corridors", "routes", "lines"),
+    *("hubs", "nodes", "voltages", "substations", "stations", "marks"),
+)
+PLAN_LAYERS = ("catchments", "routes", "lines", "voltages", "stations")
+TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+TILE_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
+
+
+def corners(bounds: tuple[float, float, float, float]) -> Any:
+    west, south, east, north = bounds
+    return [[south, west], [north, east]]
+
+
+def heat_overlay(heat: Heat) -> Component:
+    png = io.BytesIO()
+    Image.fromarray(heat.rgba).save(png, "png")
+    url = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
+    return dl.ImageOverlay(url=url, bounds=corners(heat.bounds))
+
+
+def pane(name: str, places: CaseMap, features: dict[str, Collection]) -> Component:
+    drawing: Any = {
+        hook: {"variable": f"voltsiteMap.{hook}"} for hook in ("style", "pointToLayer", "onEachFeature")
+    }
+    if name == "people":
+        content = places.heat and heat_overlay(places.heat)
+    else:
+        data = features.get(name, collection([]))
+        content = dl.GeoJSON(id={"layer": name}, data=data, pane=name, **drawing)
+    return dl.Pane(content, name=name, className=f"layer-{name}", style={"zIndex": 400 + LAYERS.index(name)})
+
+
+def hour_control(opening: Opening, case: Case) -> Component:
+    hour = opening.whole_number("hour")
+    if hour is None:
+        peak = int(np.argmax(forecast_load_kw(case)))
+        hour = hardest_hour(shown_now(opening.plan.id).result) if opening.plan else peak
+    slider = dmc.Slider(
+        id="hour",
+        value=hour,
+        min=0,
+        max=HOURS - 1,
+        updatemode="drag",
+        label=None,
+        size="sm",
+        thumbLabel=_("Hour"),
+    )
+    play = icon_button("play", _("Play the day"), "play")
+    return html.Div([play, slider, html.Span(id="clock", className="clock")], className="hour")
+
+
+def layout(opening: Opening, hint: Component, problem: Component) -> Component:
+    places = case_map(opening.case_key)
+    features = case_features(places)
+    switched_on = opening.query["layers"].split(".") if "layers" in opening.query else legend.ON_AT_FIRST
+    leaflet = dl.MapContainer(
+        [
+            dl.LayerGroup(id="tiles"),
+            *(pane(name, places, features) for name in LAYERS),
+            None if places.schematic else dl.ScaleControl(position="bottomleft", imperial=False),
+            dl.AttributionControl(prefix=False),
+        ],
+        id="map",
+        bounds=corners(places.bounds),
+        zoomSnap=0,
+        maxZoom=19,
+        keyboard=False,
+        attributionControl=False,
+        trackViewport=False,
+        trackResize=False,
+    )
+    home: Any = {"data-bounds": ",".join(map(str, places.bounds))}
+    overlays = [
+        html.Div(icon_button("fit", _("Show the whole district"), "fit"), className="fit"),
+        hour_control(opening, places.case),
+        html.Span(_("Schematic, not to scale"), className="schematic") if places.schematic else None,
+    ]
+    return html.Div(
+        [
+            hint,
+            html.Div([leaflet, *overlays, problem], className="map-frame", **home),
+            legend.layout(places, switched_on),
+            dcc.Store(id="drawn"),
+        ],
+        className="map-panel",
+    )
+
+
+@callback(
+    [Output({"layer": name}, "data") for name in PLAN_LAYERS],
+    [Output({"key": name}, "children") for name in legend.OF_A_PLAN],
+    Output("drawn", "data"),
+    Input("plan", "data"),
+    Input("against", "data"),
+)
+def draw_plan(plan: PlanRef | None, against: str | None) -> list[Any]:
+    features: dict[str, Collection] = {}
+    keys: dict[str, Any] = {}
+    if plan and against and against != plan["id"]:
+        features, keys = change_features(shown_now(against), shown(plan)), legend.change_keys()
+    elif plan:
+        features, keys = plan_features(shown(plan)), legend.plan_keys(shown(plan).result)
+    return [
+        *(features.get(name, collection([])) for name in PLAN_LAYERS),
+        *map(keys.get, legend.OF_A_PLAN),
+        plan,
+    ]
+
+
+@callback(Output("tiles", "children"), Input({"overlay": "tiles"}, "checked"))
+def show_base_map(wanted: bool) -> Component | None:
+    """The layer exists only while it is on, so that nothing is asked of the internet otherwise."""
+    return dl.TileLayer(url=TILES, attribution=TILE_CREDIT, maxZoom=19) if wanted else None
+
+
+clientside_callback(
+    ClientsideFunction("map", "showHour"), Output("clock", "children"), Input("hour", "value")
+)
+clientside_callback(ClientsideFunction("map", "togglePlay"), Input("play", "n_clicks"))
+clientside_callback(ClientsideFunction("map", "fit"), Input("fit", "n_clicks"))

@@ -1,0 +1,55 @@
+"""The plan on the map against another. It takes the place of the tabs."""
+
+from typing import Any
+
+from dash import Input, Output, callback, html, set_props
+from dash.development.base_component import Component
+
+from components.backend import PlanRef, library, shown, shown_now
+from components.navigation import clicked
+from components.parts import icon_button, section, table
+from plans.comparison_tables import caveats, comparison_tables
+from plans.language import _
+from plans.wording import plan_title
+
+
+def layout() -> Component:
+    close = icon_button("close", _("End the comparison"), "uncompare", size="sm")
+    return html.Div([close, html.Div(id="comparison")], className="comparison")
+
+
+def _side(letter: str, run_id: str) -> Component:
+    entry = library().entry(run_id)
+    title = plan_title(entry.name, entry.study, shown_now(run_id).case)
+    return html.P([html.B(letter), html.Span(title)], className="side")
+
+
+@callback(
+    Output("comparison", "children"),
+    Input("plan", "data"),
+    Input("against", "data"),
+    Input("annotated", "data"),
+)
+def show_comparison(plan: PlanRef | None, against: str | None, _annotated: object) -> list[Any]:
+    if not plan or not against:
+        return []
+    if against == plan["id"]:
+        next_step = _("Change a setting and press Run. The new plan will be compared with this one.")
+        return [html.P(next_step, className="what-if")]
+    before, after = shown_now(against), shown(plan)
+    sides = (before.case, before.result), (after.case, after.result)
+    return [
+        section(
+            _("What changes from A to B"),
+            _side("A", against),
+            _side("B", plan["id"]),
+            *(html.P(caveat, className="warning") for caveat in caveats(*sides)),
+        ),
+        *(section("", table(part.rows, part.head, part.total)) for part in comparison_tables(*sides)),
+    ]
+
+
+@callback(Input("uncompare", "n_clicks"), prevent_initial_call=True)
+def end_comparison(_clicks: int | None) -> None:
+    clicked()
+    set_props("against", {"data": None})

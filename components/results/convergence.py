@@ -1,0 +1,76 @@
+"""How the bounds closed: live during a run, and afterwards as a tab."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash.development.base_component import Component
+
+from components.backend import Shown
+from components.charts import Figure, axis, figure, graph
+from components.parts import section, table
+from model.result import Iteration
+from plans.language import _
+from plans.maps.palette import ACCENT, LINE, MUTED
+from plans.wording import OPTION_TITLES, gap_percent, money, money_scale, number
+
+SHOWN_SHARE = 0.06  # bounds further than this from the best cost would flatten the rest of the chart
+
+
+def bounds_figure(points: Sequence[Iteration], currency: str, *, with_estimates: bool = False) -> Figure:
+    divisor, unit = money_scale(currency)
+
+    def trace(name: str, side: str, colour: str, proven: bool = True) -> dict[str, Any]:
+        known = [point for point in points if point.proven == proven and getattr(point, side) is not None]
+        return {
+            "name": name,
+            "mode": "lines+markers" if proven else "markers",
+            "x": [point.seconds for point in known],
+            "y": [getattr(point, side) / divisor for point in known],
+            "line": {"color": colour, "width": 2, "shape": "hv"},
+            "marker": {"color": colour, "size": 3 if proven else 5, "symbol": "circle" if proven else "x"},
+            "yhoverformat": ",.0f" if divisor == 1 else ",.2f",
+            "xhoverformat": ".2f",
+        }
+
+    upper, lower = trace(_("Best plan"), "upper", LINE), trace(_("Proven floor"), "lower", ACCENT)
+    traces = [upper, lower]
+    if with_estimates:
+        traces.append(trace(_("Estimate"), "lower", MUTED, proven=False))
+        traces.append(trace(_("Estimate"), "upper", MUTED, proven=False) | {"showlegend": False})
+    money_axis = axis(unit, **_near_the_end(upper["y"], lower["y"]))
+    return figure(traces, xaxis=axis(_("seconds"), rangemode="tozero"), yaxis=money_axis, showlegend=True)
+
+
+def _near_the_end(upper: list[float], lower: list[float]) -> dict[str, Any]:
+    if not upper or not lower:
+        return {}
+    reach = SHOWN_SHARE * abs(upper[-1])
+    low, high = max(min(lower), lower[-1] - reach), min(max(upper), upper[-1] + reach)
+    margin = 0.08 * (high - low) or 0.1 * reach or 1
+    return {"range": [low - margin, high + margin]}
+
+
+def content(plan: Shown) -> list[Component]:
+    result, currency = plan.result, plan.case.currency
+    run = result.run
+    solvers = " + ".join(_(OPTION_TITLES.get(name, name)) for name in run.solver.split("+"))
+    facts = [
+        (_("Best plan"), money(result.bounds.upper, currency)),
+        (_("Proven floor"), money(result.bounds.lower, currency)),
+        (_("Gap"), gap_percent(result.bounds.gap)),
+        (_("First plan after"), f"{number(run.first_plan_seconds, 2)} s"),
+        (_("Finished after"), f"{number(run.seconds, 2)} s"),
+        (_("Method"), f"{OPTION_TITLES[result.study.algorithm]} · {solvers}"),
+    ]
+    note = _("No plan can cost less than the floor. The search ends when the best plan meets it.")
+    chart = graph(bounds_figure(run.iterations, currency, with_estimates=True), 220)
+    sections = [section(_("How the bounds closed"), chart, table(facts), note=note)]
+    if stop := run.published_stop:
+        rows = [
+            (_("Stops after"), f"{number(stop.seconds, 2)} s"),
+            (_("Gap that it claims"), gap_percent(stop.claimed_gap)),
+            (_("Gap proven by then"), _("none") if stop.proven_gap is None else gap_percent(stop.proven_gap)),
+        ]
+        note = _("Its estimates come from sampled fleets and prove nothing, so the run goes on.")
+        sections.append(section(_("A-iC&CG as published"), table(rows), note=note))
+    return sections

@@ -1,0 +1,73 @@
+"""How near the stations are to people, and where else they could stand."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, State, callback, html, set_props
+from dash.development.base_component import Component
+
+from components.backend import PlanRef, Shown, shown
+from components.navigation import clicked
+from components.parts import meter, section, table
+from components.running import start_run
+from components.settings.values import set_controls
+from model.result import Alternative
+from plans.figures import coverage
+from plans.language import _
+from plans.maps.palette import ACCENT
+from plans.wording import hub_title, listing, money, percent
+
+
+def content(plan: Shown) -> list[Component]:
+    rows = [
+        (_("Within $km km", km=km), meter(share, ACCENT), percent(share))
+        for km, share in coverage(plan.case, plan.result).items()
+    ]
+    near = [section(_("People near a station, by road"), table(rows))] if rows else []
+    others = [siting(plan, rank, other) for rank, other in enumerate(plan.result.alternatives)]
+    note = _("If the land is not for sale.") if others else _("This run recorded no other siting.")
+    return [*near, section(_("Next-best sitings"), *others, note=note)]
+
+
+def siting(plan: Shown, rank: int, other: Alternative) -> Component:
+    titles = {hub.id: hub_title(hub) for hub in plan.case.hubs}
+    ours, theirs = plan.result.plan.stations, other.plan.stations
+    added = listing(titles[hub] for hub in theirs if hub not in ours)
+    removed = listing(titles[hub] for hub in ours if hub not in theirs)
+    if added and removed:
+        change = _("$added instead of $removed", added=added, removed=removed)
+    else:
+        change = _("Also $added", added=added) if added else _("Without $removed", removed=removed)
+    extra = money(other.extra_cost, plan.case.currency, signed=True)
+    look: Any = {"size": "compact-xs", "variant": "default"}
+    return html.Div(
+        [
+            html.Div([html.Strong(_("$amount a year", amount=extra)), html.Span(change)]),
+            dmc.Button(_("Show"), id={"siting": rank, "do": "show"}, **look),
+            dmc.Button(_("Try"), id={"siting": rank, "do": "try"}, **look),
+        ],
+        className="siting",
+    )
+
+
+@callback(
+    Input({"siting": ALL, "do": ALL}, "n_clicks"),
+    State("case", "data"),
+    State("plan", "data"),
+    prevent_initial_call=True,
+)
+def use_siting(_clicks: list[int | None], case_key: str, plan: PlanRef) -> None:
+    """Trying a siting requires its sites, forbids those it gives up, and runs."""
+    button = clicked()
+    if button["do"] == "show":
+        set_props("selection", {"data": {"kind": "siting", "id": str(button["siting"])}})
+        return
+    result = shown(plan).result
+    sites = result.alternatives[button["siting"]].plan.stations
+    given_up = [hub for hub in result.plan.stations if hub not in sites]
+    settings = result.study.model_dump(mode="json") | {
+        "require_sites": list(sites),
+        "forbid_sites": [*result.study.forbid_sites, *given_up],
+    }
+    set_controls(settings)
+    start_run(case_key, settings, plan)

@@ -1,0 +1,73 @@
+"""The stations' hardest day: charging, solar, storage and tariff."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+import numpy as np
+from dash import Input, Output, State, callback, html
+from dash.development.base_component import Component
+
+from components.backend import PlanRef, Shown, shown
+from components.charts import day_figure, graph, hourly, with_tariff
+from components.parts import section, swatch, table
+from model.result import StationDay
+from plans.language import _
+from plans.maps.layers import station_colours
+from plans.maps.palette import CHARGING, SOLAR, STORAGE
+from plans.wording import day_sentence, hub_title, number
+
+ALL_STATIONS = "all"
+
+
+def day_chart(plan: Shown, stations: Sequence[StationDay], height: int = 220) -> Component:
+    """The sum over `stations`. What feeds the station is drawn below zero."""
+
+    def bars(name: str, column: str, colour: str, sign: int = 1) -> dict[str, Any]:
+        total = sign * np.sum([getattr(station, column) for station in stations], axis=0)
+        return hourly(name, total.tolist(), colour, type="bar")
+
+    kind = plan.result.study.station_type
+    traces = [bars(_("Charging"), "charging_kw", CHARGING)]
+    if kind != "ev":
+        traces.append(bars(_("Solar"), "pv_kw", SOLAR, -1))
+    if kind == "pv-ess-ev":
+        traces.append(bars(_("Battery"), "storage_kw", STORAGE))
+    return graph(with_tariff(day_figure(traces, "kW", barmode="relative"), plan.case), height)
+
+
+def content(plan: Shown) -> list[Component]:
+    stations = plan.result.day.stations
+    if not stations:
+        return [section(_("Stations"), note=_("This plan builds no station."))]
+    titles, colours = {hub.id: hub_title(hub) for hub in plan.case.hubs}, station_colours(plan.result)
+    rows = [
+        ([swatch(colours[s.hub]), titles[s.hub]], s.node, number(s.sessions), number(max(s.charging_kw)))
+        for s in stations
+    ]
+    options: Any = [
+        {"value": ALL_STATIONS, "label": _("All stations")},
+        *({"value": str(position), "label": titles[s.hub]} for position, s in enumerate(stations)),
+    ]
+    label: Any = {"aria-label": _("Station")}
+    choice = dmc.Select(
+        id="station", data=options, value=ALL_STATIONS, size="xs", allowDeselect=False, **label
+    )
+    drawn = _("Above zero is drawn from the grid; below zero is given back.")
+    return [
+        section(
+            _("Through the day"),
+            choice,
+            html.Div(id="station-day"),
+            html.P(drawn, className="note") if plan.result.study.station_type != "ev" else None,
+            note=day_sentence(plan.result.day),
+        ),
+        section(_("Stations"), table(rows, (_("Station"), _("Node"), _("Sessions"), _("Peak (kW)")))),
+    ]
+
+
+@callback(Output("station-day", "children"), Input("station", "value"), State("plan", "data"))
+def show_station(choice: str, plan: PlanRef) -> Component:
+    stations = shown(plan).result.day.stations
+    chosen = [station for position, station in enumerate(stations) if str(position) == choice]
+    return day_chart(shown(plan), chosen or stations)

@@ -1,0 +1,33 @@
+"""What stands beside the map until there is a plan."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.charts import day_figure, graph, hourly, with_tariff
+from components.parts import section
+from model.case import Case
+from plans.figures import forecast_load_kw
+from plans.language import _
+from plans.maps.palette import LINE
+
+
+def layout(case: Case) -> Component:
+    steps = [
+        (_("Describe the future"), _("Set the fleet, the station type and how far loads may stray."))
+        if case.hubs
+        else (_("Set the limits"), _("This case has no hubs, so only its lines are planned.")),
+        (_("Press Run"), _("The cheapest plan that keeps every grid limit appears on the map.")),
+        (_("Ask what if"), _("Click a hub or a corridor to require or forbid it, and see what that costs.")),
+    ]
+    load = hourly(_("Load"), [kw / 1000 for kw in forecast_load_kw(case)], LINE, 1, fill="tozeroy")
+    chart = with_tariff(day_figure([load | {"fillcolor": "rgba(39,67,95,0.1)"}], "MW"), case)
+    return html.Div(
+        [
+            section(
+                _("From a forecast to a plan"),
+                html.Ol([html.Li([html.Strong(title), text]) for title, text in steps], className="steps"),
+            ),
+            section(_("The district's day"), graph(chart), note=_("The forecast load, before any charging.")),
+        ],
+        className="welcome",
+    )

@@ -1,0 +1,226 @@
+"""Run, Stop, and the watch on a run. The page only reads the library, so a reload loses nothing."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import (
+    ALL,
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    dcc,
+    html,
+    no_update,
+    set_props,
+)
+from dash.development.base_component import Component
+
+from components.backend import PlanRef, case_of, default_study, library, reference, solvers
+from components.charts import figure, graph
+from components.navigation import clicked
+from components.parts import icon, icon_button
+from components.results.convergence import bounds_figure
+from components.settings.panel import checked_study
+from components.settings.values import EVERY_CONTROL, settings_on_screen
+from components.settings.words import in_screen_words
+from components.toasts import toast
+from model.case import Case
+from model.errors import Fault
+from model.study import Study
+from plans.comparison import CHOICES, differ_in_choices_only
+from plans.language import N_, _
+from plans.library import Entry
+from plans.wording import gap_sentence, number, setting_facts, setting_title
+
+POLL_MS = 250
+ENDINGS = {
+    "infeasible": N_("No plan can meet these limits"),
+    "no-plan": N_("The run ended before it found a plan"),
+    "failed": N_("The run failed"),
+}
+
+
+def controls() -> Component:
+    return html.Div(
+        [
+            html.Div(id="settings-status"),
+            dmc.Button(
+                _("Run"), id={"run": "settings"}, leftSection=icon("play"), fullWidth=True, className="run"
+            ),
+            dmc.Button(
+                _("Stop"),
+                id="stop",
+                leftSection=icon("stop"),
+                fullWidth=True,
+                color="dark.5",
+                className="stop",
+            ),
+            dcc.Interval(id="poll", interval=POLL_MS, disabled=True),
+            *(dcc.Store(id=name) for name in ("launch", "finished", "asked", "answered")),
+        ],
+        className="run-controls",
+    )
+
+
+def hint(case: Case) -> Component:
+    with_hubs = _("Choose a fleet and a station type on the left, then press Run.")
+    return html.P(with_hubs if case.hubs else _("Press Run to find the best network."), className="hint")
+
+
+def problem_place() -> Component:
+    return html.Div(id="problem", role="alert")
+
+
+def live_card() -> Component:
+    status = html.Div([dmc.Loader(size=16), html.Div(id="live-status", role="status")], className="live-head")
+    return html.Div([status, graph(figure([]), height=150, id="live-chart")], className="live")
+
+
+def problem_card(title: str, faults: Sequence[Fault]) -> Component:
+    """The causes, and a button to each control that would mend one."""
+    keys = dict.fromkeys(
+        key for fault in faults for key in fault.problem.settings if key in Study.model_fields
+    )
+    buttons = [
+        dmc.Button(
+            setting_title(key),
+            id={"mend": key, "group": setting_facts(key)["group"]},
+            variant="default",
+            size="compact-xs",
+        )
+        for key in keys
+    ]
+    return html.Div(
+        [
+            html.Div(
+                [html.Strong(title), icon_button("close", _("Close"), {"dismiss": 0})], className="card-head"
+            ),
+            html.Ul([html.Li(in_screen_words(fault)) for fault in faults]),
+            html.Div([html.Span(_("To mend it:")), *buttons], className="mend") if buttons else None,
+        ],
+        className="problem",
+    )
+
+
+def ending_card(entry: Entry) -> Component | None:
+    return problem_card(_(ENDINGS[entry.state]), entry.reasons) if entry.state in ENDINGS else None
+
+
+def baseline(case_key: str, study: Study, plan: PlanRef | None) -> str | None:
+    """The plan that prices the study's choices: the one on screen, or else one made without any."""
+    if plan and differ_in_choices_only(library().entry(plan["id"]).study, study):
+        return plan["id"]
+    unchosen = study.model_copy(update=default_study(case_key).model_dump(include=set(CHOICES)))
+    free = library().answer_to(case_key, unchosen) if unchosen != study else None
+    return free.id if free and free.revision else None
+
+
+def start_run(case_key: str, settings: dict[str, Any], plan: PlanRef | None) -> None:
+    study, faults = checked_study(case_key, settings)
+    if study is None:
+        set_props("problem", {"children": problem_card(_("These settings cannot be run"), faults)})
+        return
+    if known := library().answer_to(case_key, study):
+        run_id = known.id
+        toast(_("These settings were run before, so the answer comes from the library."))
+    else:
+        run_id = library().add_run(case_key, study)
+    set_props("problem", {"children": None})
+    for store, data in {"watch": run_id, "base": baseline(case_key, study, plan), "selection": None}.items():
+        set_props(store, {"data": data})
+    if not known:
+        set_props("launch", {"data": run_id})
+
+
+def live_status(entry: Entry) -> list[Component]:
+    if entry.state == "waiting" and solvers().is_compiling():
+        title, detail = (
+            _("Preparing the solver"),
+            _("It is compiled once after an install, in about a minute."),
+        )
+    elif entry.started is None:
+        title, detail = _("Starting the solver"), ""
+    else:
+        seconds = number(time.time() - entry.started)
+        title = _("Stopping") if entry.stop_asked else _("Searching, $seconds s", seconds=seconds)
+        detail = gap_sentence(live_gap(entry)) if entry.summary else _("Looking for a first plan.")
+    return [html.Strong(title), html.Span(detail)]
+
+
+def live_gap(entry: Entry) -> float:
+    """Of the plan on the map, against the best bound so far."""
+    if entry.summary is None:
+        return 1.0
+    bounds = [point.lower for point in entry.progress if point.proven and point.lower is not None]
+    cost = entry.summary.cost
+    return min([entry.summary.gap, *((cost - lower) / abs(cost) for lower in bounds if cost)])
+
+
+@callback(
+    Input({"run": ALL}, "n_clicks"),
+    State(EVERY_CONTROL, "value"),
+    State("case", "data"),
+    State("plan", "data"),
+    prevent_initial_call=True,
+)
+def run(_clicks: list[int | None], _values: list[Any], case_key: str, plan: PlanRef | None) -> None:
+    clicked()
+    start_run(case_key, settings_on_screen(), plan)
+
+
+@callback(Input("stop", "n_clicks"), State("watch", "data"), prevent_initial_call=True)
+def stop(_clicks: int | None, run_id: str | None) -> None:
+    clicked()
+    if run_id:
+        library().ask_to_stop(run_id)
+
+
+@callback(
+    Output("answered", "data"),
+    Output("live-status", "children"),
+    Output("live-chart", "figure"),
+    Input("asked", "data"),
+    State("answered", "data"),
+    State("launch", "data"),
+    prevent_initial_call=True,
+)
+def look_at_run(asked: dict[str, Any], last: dict[str, Any] | None, launched: str | None) -> tuple[Any, ...]:
+    """assets/running.js asks, and takes the answer only if the page still watches this run."""
+    entry = library().entry(asked["run"])
+    if entry.state == "waiting" and launched != entry.id:  # the page was reloaded before it could launch
+        set_props("launch", {"data": entry.id})
+    bounds = f"{entry.id} {entry.progress[-1].seconds if entry.progress else 0}"
+    answer = asked | {"plan": reference(entry), "active": entry.active, "bounds": bounds}
+    if not entry.active:
+        return answer | {"problem": ending_card(entry)}, None, figure([])
+    unchanged = last and last["bounds"] == bounds
+    chart = no_update if unchanged else bounds_figure(entry.progress, case_of(entry.case_key).currency)
+    return answer, live_status(entry), chart
+
+
+clientside_callback(
+    ClientsideFunction("running", "ask"),
+    Output("asked", "data"),
+    Output("poll", "disabled"),
+    Input("watch", "data"),
+    Input("poll", "n_intervals"),
+    *(State(store, "data") for store in ("asked", "answered", "plan", "drawn")),
+)
+clientside_callback(
+    ClientsideFunction("running", "take"),
+    Input("answered", "data"),
+    State("watch", "data"),
+    State("plan", "data"),
+    prevent_initial_call=True,
+)
+clientside_callback(ClientsideFunction("running", "dismiss"), Input({"dismiss": ALL}, "n_clicks"))
+clientside_callback(
+    ClientsideFunction("settings", "reveal"),
+    Input({"mend": ALL, "group": ALL}, "n_clicks"),
+    State("folds", "value"),
+)

@@ -1,0 +1,85 @@
+"""One control for each setting, chosen by its type."""
+
+from typing import Any, Literal, get_args, get_origin
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from components.parts import icon
+from components.settings.values import control_id, is_optional, to_control
+from model.case import Case
+from model.study import StationType, Study
+from plans.comparison import CHOICES
+from plans.language import _
+from plans.wording import OPTION_TITLES, setting_facts, setting_help, setting_title, setting_unit
+
+STATION_TYPES = get_args(StationType)
+MOST_SUGGESTIONS = 30
+
+
+def setting_row(key: str, value: Any, case: Case, *, with_help: bool = True) -> Component:
+    """The control under its title, with the button that resets it once it is changed."""
+    title = setting_title(key)
+    reset = _("Reset $setting", setting=title)
+    head = [
+        html.Span(title, className="setting-title"),
+        html.Button(icon("undo"), id={"reset": key}, title=reset, className="reset"),
+    ]
+    if _is_slider(key):
+        head.append(html.Span(id={"readout": key}, className="readout"))
+    parts = [html.Div(head, className="setting-head"), _control(key, to_control(key, value), case)]
+    if with_help:
+        parts.append(html.P(setting_help(key), className="note"))
+    tags: Any = {"data-setting": key, "title": None if with_help else setting_help(key)}
+    return html.Div(parts, className="setting", **tags)
+
+
+def _is_slider(key: str) -> bool:
+    return bool(setting_facts(key)["group"] == "fluctuation")
+
+
+def _control(key: str, value: Any, case: Case) -> Component:
+    kind = Study.model_fields[key].annotation
+    common: Any = {"id": control_id(key), "value": value, "size": "xs", "aria-label": setting_title(key)}
+    if key == "station_type":
+        return dmc.RadioGroup(
+            html.Div([_card(option) for option in STATION_TYPES], className="cards"), **common
+        )
+    if _is_slider(key):
+        look: Any = {"size": "sm", "label": None, "thumbLabel": setting_title(key), "updatemode": "drag"}
+        return dmc.Slider(id=control_id(key), value=value, min=0, max=100, **look)
+    if key in CHOICES:
+        sites, lines = [hub.id for hub in case.hubs], [f"{c.start}-{c.end}" for c in case.corridors]
+        suggestions = list(dict.fromkeys(sites if key.endswith("sites") else lines))
+        return dmc.TagsInput(data=suggestions, limit=MOST_SUGGESTIONS, **common)
+    if get_origin(kind) is Literal:
+        options: Any = [{"value": option, "label": _(OPTION_TITLES[option])} for option in get_args(kind)]
+        return dmc.Select(data=options, allowDeselect=False, **common)
+    if get_origin(kind) is tuple:
+        return dmc.TextInput(**common)
+    unit = setting_unit(key, case.currency)
+    return dmc.NumberInput(
+        allowDecimal=int not in (kind, *get_args(kind)),
+        thousandSeparator=",",
+        hideControls=True,
+        placeholder=_("no limit") if is_optional(key) else "",
+        rightSection=html.Span(unit, className="unit"),
+        rightSectionWidth=16 + 7 * len(unit.encode("gb18030")),  # a Chinese letter is twice as wide
+        rightSectionPointerEvents="none",
+        **common,
+    )
+
+
+def _card(station_type: str) -> Component:
+    title = html.Span(_(OPTION_TITLES[station_type]), className="card-title")
+    return dmc.RadioCard(
+        [
+            icon(station_type),
+            html.Span(
+                [title, html.Span(id={"price": station_type}, className="card-price")], className="card-words"
+            ),
+        ],
+        value=station_type,
+        className="card",
+    )

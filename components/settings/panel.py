@@ -1,0 +1,152 @@
+"""The main settings in the open, the rest folded, and marks on whatever differs from the case's own."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
+from dash.development.base_component import Component
+
+from components.address import Opening
+from components.backend import PlanRef, case_of, default_study, shown
+from components.navigation import clicked
+from components.settings.controls import STATION_TYPES, setting_row
+from components.settings.values import EVERY_CONTROL, control_id, set_controls, settings_on_screen
+from components.settings.words import in_screen_words
+from model.errors import Fault, InputError
+from model.study import Study
+from model.study_checks import make_study
+from model.upper.economics import station_investment
+from plans.comparison import differing_settings
+from plans.language import N_, _
+from plans.wording import money, setting_facts
+
+MAIN = (
+    ("station_type",),
+    ("fleet_min", "fleet_max"),
+    ("min_stations", "max_stations"),
+    ("load_fluctuation",),
+    ("pv_fluctuation",),
+)
+MAIN_NOTES = {
+    "station_type": N_("The price is for one station, up front."),
+    "fleet_min": N_("The plan must serve any fleet in this range."),
+    "min_stations": N_("More are built where they pay for themselves."),
+    "pv_fluctuation": N_("How far any hour may stray from its forecast."),
+}
+FOLDED = {
+    "choices": N_("Required and forbidden"),
+    "stations": N_("Station limits"),
+    "fleet": N_("Vehicles and drivers"),
+    "costs": N_("Costs"),
+    "equipment": N_("Solar and battery"),
+    "grid": N_("Grid limits"),
+    "method": N_("Algorithm and solver"),
+}
+
+
+def folded_keys(group: str) -> list[str]:
+    main = {key for row in MAIN for key in row}
+    return [key for key in Study.model_fields if setting_facts(key)["group"] == group and key not in main]
+
+
+def layout(opening: Opening) -> Component:
+    case = case_of(opening.case_key)
+    main = [
+        html.Div(
+            [
+                html.Div([setting_row(key, opening.settings[key], case, with_help=False) for key in row]),
+                html.P(_(MAIN_NOTES[row[0]]), className="note") if row[0] in MAIN_NOTES else None,
+            ],
+            className="setting-group",
+            hidden=not case.hubs and row != ("load_fluctuation",),
+        )
+        for row in MAIN
+    ]
+    folds = [
+        dmc.AccordionItem(
+            [
+                dmc.AccordionControl(_(title)),
+                dmc.AccordionPanel(
+                    [setting_row(key, opening.settings[key], case) for key in folded_keys(group)]
+                ),
+            ],
+            value=group,
+            className="" if case.hubs or group not in ("stations", "fleet", "equipment") else "unused",
+        )
+        for group, title in FOLDED.items()
+    ]
+    reset = html.Button(_("Reset all"), id={"reset": "all"}, className="link reset-all")
+    return html.Div(
+        [
+            html.Div([html.H2(_("Settings")), reset], className="settings-head"),
+            html.P(
+                _("The fleet settings are unused: this case has a measured day."), className="note measured"
+            )
+            if case.sessions
+            else None,
+            *main,
+            dmc.Accordion(
+                folds, id="folds", multiple=True, value=[], keepMounted=True, keepMountedMode="display-none"
+            ),
+            dcc.Store(id="draft"),
+        ],
+        className="settings-form",
+    )
+
+
+def checked_study(case_key: str, settings: dict[str, Any]) -> tuple[Study | None, tuple[Fault, ...]]:
+    try:
+        return make_study(case_of(case_key), settings), ()
+    except InputError as error:
+        return None, error.faults
+
+
+def changed_settings(case_key: str, settings: dict[str, Any], study: Study | None) -> dict[str, Any]:
+    """Those that differ from the case's own."""
+    defaults = default_study(case_key).model_dump(mode="json")
+    typed = study.model_dump(mode="json") if study else settings
+    untouched = ", ".join(map(str, defaults["season_energy_factors"]))
+    return {key: value for key, value in typed.items() if value not in (defaults[key], untouched)}
+
+
+@callback(
+    Output("settings", "data"),
+    Output("draft", "data"),
+    Output("settings-status", "children"),
+    Output({"price": ALL}, "children"),
+    Input(EVERY_CONTROL, "value"),
+    Input("plan", "data"),
+    State("case", "data"),
+)
+def review_settings(_values: list[Any], plan: PlanRef | None, case_key: str) -> tuple[Any, ...]:
+    settings = settings_on_screen()
+    study, faults = checked_study(case_key, settings)
+    matches_plan = bool(plan and study and not differing_settings(study, shown(plan).result.study))
+    draft = {
+        "changed": changed_settings(case_key, settings, study),
+        "faulty": [key for fault in faults for key in fault.problem.settings],
+        "matchesPlan": matches_plan,
+    }
+    status = None
+    if faults:
+        status = html.P(in_screen_words(faults[0].problem), className="status fault")
+    elif plan and not matches_plan:
+        status = html.P(_("The settings no longer match the plan on the map."), className="status stale")
+    priced, currency = study or default_study(case_key), case_of(case_key).currency
+    prices = [money(station_investment(priced, kind), currency, short=True) for kind in STATION_TYPES]
+    return settings, draft, status, prices
+
+
+@callback(Input({"reset": ALL}, "n_clicks"), State("case", "data"), prevent_initial_call=True)
+def reset(_clicks: list[int | None], case_key: str) -> None:
+    key = clicked()["reset"]
+    set_controls(default_study(case_key).model_dump(include=None if key == "all" else {key}))
+
+
+clientside_callback(ClientsideFunction("settings", "mark"), Input("draft", "data"))
+for slider in ("load_fluctuation", "pv_fluctuation"):
+    clientside_callback(
+        ClientsideFunction("settings", "readout"),
+        Output({"readout": slider}, "children"),
+        Input(control_id(slider), "value"),
+    )

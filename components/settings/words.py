@@ -1,0 +1,18 @@
+"""The model names a setting by its key. The screen names it by its control."""
+
+import re
+
+from model.errors import Fault
+from model.notices import Notice
+from model.study import Study
+from plans.language import _, say
+from plans.wording import setting_title
+
+
+def in_screen_words(subject: Notice | Fault) -> str:
+    """Keys without an underscore, such as `gap`, are ordinary words too and stay as they are."""
+
+    def titled(word: re.Match[str]) -> str:
+        return _("“$title”", title=setting_title(word[0])) if word[0] in Study.model_fields else word[0]
+
+    return re.sub(r"[a-z]+(_[a-z]+)+", titled, say(subject))

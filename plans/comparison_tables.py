@@ -1,0 +1,86 @@
+"""A comparison in words and figures, for the screen and the command line alike."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from model.case import Case
+from model.result import Result
+from plans.comparison import Change, Comparison, compare
+from plans.language import _
+from plans.wording import (
+    COST_TITLES,
+    gap_percent,
+    listing,
+    money_figure,
+    money_scale,
+    number,
+    setting_text,
+    setting_title,
+)
+
+Side = tuple[Case, Result]
+
+
+class Table(NamedTuple):
+    head: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    total: Sequence[str] = ()
+
+
+def comparison_tables(before: Side, after: Side) -> list[Table]:
+    """Plan A is `before`. Costs in different currencies are left out."""
+    comparison = compare(before[1], after[1])
+    settings = [
+        (
+            setting_title(key),
+            *(setting_text(key, getattr(r.study, key), c.currency) for c, r in (before, after)),
+        )
+        for key in comparison.settings
+    ]
+    tables = [
+        Table((_("Settings that differ"), "A", "B"), settings),
+        _costs(comparison, after[0].currency) if before[0].currency == after[0].currency else None,
+        Table((_("Grid and drivers"), "A", "B", _("Change")), [m.cells() for m in comparison.measures]),
+        _members(comparison),
+    ]
+    return [table for table in tables if table and table.rows]
+
+
+def caveats(before: Side, after: Side) -> list[str]:
+    """What a reader must know before trusting the differences."""
+    sentences = []
+    if before[0] != after[0]:
+        sentences.append(_("The plans are for different cases."))
+    if before[0].currency != after[0].currency:
+        sentences.append(_("Their currencies differ, so their costs are not compared."))
+    for letter, (_case, result) in zip("AB", (before, after), strict=True):
+        if result.status != "optimal":
+            gap = gap_percent(result.bounds.gap)
+            sentences.append(_("The search for $plan ended with a gap of $gap.", plan=letter, gap=gap))
+    return sentences
+
+
+def _costs(comparison: Comparison, currency: str) -> Table:
+    def cells(title: str, change: Change) -> tuple[str, ...]:
+        return title, *map(money_figure, change), money_figure(change.difference, signed=True)
+
+    *parts, (_planning, total) = comparison.costs.items()
+    return Table(
+        (_("$unit a year", unit=money_scale(currency)[1]), "A", "B", _("Change")),
+        [cells(_(COST_TITLES[part]), change) for part, change in parts if any(change)],
+        cells(_("Total"), total),
+    )
+
+
+def _members(comparison: Comparison) -> Table:
+    stations = comparison.stations
+    lines = {change: ["-".join(line) for line in members] for change, members in comparison.lines.items()}
+    rows = [
+        (_("Stations kept"), listing(stations["kept"])),
+        (_("Stations added"), listing(stations["added"])),
+        (_("Stations removed"), listing(stations["removed"])),
+        (_("Lines kept"), number(len(lines["kept"]))),
+        (_("Lines added"), listing(lines["added"])),
+        (_("Lines removed"), listing(lines["removed"])),
+    ]
+    return Table((_("Stations and lines"), ""), [row for row in rows if row[1]])

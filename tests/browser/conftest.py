@@ -1,0 +1,73 @@
+"""One server and one Chromium for the whole session, and a fresh, guarded page for each test."""
+
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.served import chromium, serving
+from plans.library import Library
+
+PATIENCE_MS = 60_000  # a busy machine is slow; nothing here measures speed
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory, chromium_path):
+    with serving(tmp_path_factory.mktemp("served")) as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def library(server):
+    """The server's own."""
+    return Library(server.home)
+
+
+@pytest.fixture(scope="package")
+def browser(chromium_path):
+    expect.set_options(timeout=PATIENCE_MS)
+    with chromium(chromium_path) as launched:
+        yield launched
+
+
+@pytest.fixture
+def new_page(browser, server):
+    """Opens a page in a browser profile of its own, with the options of Playwright's `new_context`.
+
+    The test fails on a script error, a request that leaves loopback, or a traceback in the server's log.
+    """
+    faults, contexts, logged = [], [], len(server.log)
+
+    def leaves_loopback(url):
+        return urlsplit(url).scheme in ("http", "https") and urlsplit(url).hostname != "127.0.0.1"
+
+    def refuse(route):
+        faults.append(f"A request left loopback: {route.request.url}")
+        route.abort()
+
+    def note_console(message):
+        if message.type == "error" and "Failed to fetch" not in message.text:  # as when a page is left
+            faults.append(f"Console: {message.text}")
+
+    def open_page(**options):
+        usual = {"base_url": server.url, "viewport": {"width": 1366, "height": 768}, "locale": "en-GB"}
+        context = browser.new_context(**usual | options)
+        contexts.append(context)
+        context.set_default_timeout(PATIENCE_MS)
+        context.route(leaves_loopback, refuse)
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(f"Script error: {error}"))
+        page.on("console", note_console)
+        return page
+
+    yield open_page
+    seen = list(faults)
+    for context in contexts:
+        context.close()
+    assert not seen
+    assert "Traceback" not in server.log[logged:], server.log[logged:]
+
+
+@pytest.fixture
+def page(new_page):
+    return new_page()
