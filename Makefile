@@ -5,7 +5,8 @@ PYTHON ?= $(firstword $(foreach name,python3.13 python3.12 python3.11,\
 BIN := .venv/bin
 
 # uv is many times faster than pip. pip takes over where only it is set up for a mirror or a proxy.
-install = $(BIN)/python -m uv pip install --quiet --python $(BIN)/python $(1) || $(BIN)/python -m pip install $(1)
+install = $(BIN)/python -m uv pip install --quiet --compile-bytecode --python $(BIN)/python $(1) \
+	|| $(BIN)/python -m pip install $(1)
 pin = $(BIN)/python -m uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
 	pyproject.toml --extra gis --extra pandapower
 

@@ -1,5 +1,6 @@
 """The arguments that several commands share."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -17,6 +18,10 @@ SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. Give it once for each setting."),
 ]
+CaseOutOption = Annotated[
+    Path,
+    typer.Option("--out", metavar="DIR", help="The new case: a folder, or a name ending in .zip or .xlsx."),
+]
 
 
 def overrides_of(settings: list[str] | None) -> dict[str, str]:
@@ -27,8 +32,11 @@ def overrides_of(settings: list[str] | None) -> dict[str, str]:
 
 def case_and_study(source: str, settings: list[str] | None) -> tuple["Case", "Study"]:
     """Raise one InputError with the faults of the case and of the settings together."""
-    from geodata import load_case
+    from commands._report import report_notes
+    from geodata import read_case
     from model.study_checks import make_study
 
-    case = load_case(source)
-    return case, make_study(case, overrides_of(settings))
+    overrides = overrides_of(settings)
+    reading = read_case(source, overrides)
+    report_notes(reading.notes)
+    return reading.case, make_study(reading.case, overrides)

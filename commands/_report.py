@@ -1,9 +1,10 @@
-"""What the commands print besides their results. All of it goes to standard error."""
+"""What several commands print. Errors and notes go to standard error."""
 
 import sys
 from collections.abc import Iterable
 
-from model.errors import InfeasibleError, InputError, NoPlanError, VoltsiteError
+from model.case import Case
+from model.errors import Fault, InfeasibleError, InputError, NoPlanError, VoltsiteError
 from model.notices import Notice
 
 
@@ -21,6 +22,15 @@ def report_error(error: VoltsiteError) -> None:
         print(f"Settings to look at: {', '.join(dict.fromkeys(keys))}", file=sys.stderr)
 
 
-def report_notes(notes: Iterable[Notice], label: str = "Note") -> None:
+def report_notes(notes: Iterable[Notice | Fault], label: str = "Note") -> None:
     for note in notes:
         print(f"{label}: {note}", file=sys.stderr)
+
+
+def contents(case: Case) -> str:
+    """For standard output: enough to see that a case was read as it was meant."""
+    counts = {
+        table: len(getattr(case, table)) for table in ("nodes", "corridors", "hubs", "roads", "sessions")
+    }
+    sizes = ", ".join(f"{count:,} {table}" for table, count in counts.items() if count)
+    return f"{sizes}; {sum(node.p_kw for node in case.nodes):,.1f} kW of load at {case.nominal_kv:g} kV."

@@ -3,5 +3,9 @@ from commands._options import DEFAULT_CASE, CaseArgument, SetOption, case_and_st
 
 def check(source: CaseArgument = DEFAULT_CASE, settings: SetOption = None) -> None:
     """List every fault in a case, with file, row and column."""
+    from commands._report import contents, report_notes
+    from model.middle.behaviour import behaviour_notices
+
     case, _study = case_and_study(source, settings)
-    print(f"{case.name}: no faults.")
+    report_notes(behaviour_notices(case))
+    print(f"{case.name}: no faults.\n{contents(case)}")

@@ -1,29 +1,57 @@
 """Files and geography in, Case out."""
 
-import csv
-import tomllib
+import os
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
+from geodata.faults import Findings, Reading, refusal
+from geodata.tables.assembly import assemble
+from geodata.tables.sheets import Sheets
+from geodata.tables.sources import sheets_at, sheets_uploaded
 from model.case import Case
+from model.notices import notice
+from model.study_checks import NO_OVERRIDES
+
+__all__ = ["bundled_names", "load_case", "read_case", "read_uploads"]
 
 BUNDLED = Path(__file__).parent / "cases"
 
 
 def bundled_names() -> list[str]:
-    return sorted(folder.name for folder in BUNDLED.iterdir())
+    return sorted(heading.parent.name for heading in BUNDLED.glob("*/case.toml"))
 
 
-def load_case(source):  # type: ignore[no-untyped-def]
-    folder = BUNDLED / source if source in bundled_names() else Path(source)
-    fields = tomllib.loads((folder / "case.toml").read_text("utf-8"))
-    del fields["format"]
-    fields.pop("crs", None)
-    for file in folder.glob("*.csv"):
-        rows = [{k: v for k, v in row.items() if v} for row in csv.DictReader(file.read_text().splitlines())]
-        for row in rows:
-            if "geometry" in row:
-                row["geometry"] = [p.split() for p in row["geometry"].split("(")[1].rstrip(")").split(",")]
-            if file.stem == "profiles":
-                row["load_factors"] = {zone: row.pop(zone) for zone in list(row)[3:]}
-        fields[file.stem] = rows
-    return Case.model_validate(fields)
+def load_case(source: str | os.PathLike[str]) -> Case:
+    """From a folder, a zip, a workbook or a bundled case's name. InputError lists every fault."""
+    return read_case(source).case
+
+
+def read_case(source: str | os.PathLike[str], overrides: Mapping[str, object] = NO_OVERRIDES) -> Reading:
+    """The case with its faults and notes. The faults include those of the settings in `overrides`."""
+    return _read(lambda findings: sheets_at(_locate(source, findings), findings), overrides)
+
+
+def read_uploads(uploads: Mapping[str, bytes]) -> Reading:
+    """One zip or workbook, or the loose files of a folder, by name."""
+    return _read(lambda findings: sheets_uploaded(uploads, findings), NO_OVERRIDES)
+
+
+def _read(find_sheets: Callable[[Findings], Sheets], overrides: Mapping[str, object]) -> Reading:
+    findings = Findings()
+    with findings.collecting():
+        return assemble(find_sheets(findings), findings, overrides)
+    return findings.reading(None)
+
+
+def _locate(source: str | os.PathLike[str], findings: Findings) -> Path:
+    if isinstance(source, str) and source in bundled_names():
+        if os.path.exists(source):
+            findings.note(
+                notice("This is the bundled case. For the folder here, write ./$name.", name=source)
+            )
+        return BUNDLED / source
+    if not os.path.exists(source):
+        names = ", ".join(bundled_names())
+        problem = notice("There is no such file or folder. The bundled cases are: $names.", names=names)
+        raise refusal(problem, os.fspath(source))
+    return Path(source)

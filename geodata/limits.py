@@ -1,5 +1,15 @@
-"""How much voltsite will read. Row limits are in `model.case_checks`."""
+"""How much voltsite will read. Row limits are in `model.case_checks`; docs/cases.md lists them all."""
 
 MEGABYTE = 2**20
 
 MOST_FILE_BYTES = 200 * MEGABYTE
+MOST_UPLOAD_BYTES = 100 * MEGABYTE
+MOST_UNPACKED_BYTES = 200 * MEGABYTE
+MOST_ZIP_ENTRIES = 5_000
+MOST_TABLE_BYTES = 64 * MEGABYTE
+MOST_ROW_BYTES = 2 * MEGABYTE
+MOST_SETTINGS_BYTES = 1 * MEGABYTE
+MOST_CELLS = 3_000_000  # in one table
+MOST_POINTS = 3_000_000  # in the shapes of one table or layer
+MOST_JSON_VALUES = 15_000_000
+MOST_RASTER_CELLS = 25_000_000  # under the district

@@ -129,7 +129,7 @@ def _magnitude_faults(case: Case) -> Iterator[Fault]:
                 yield _fault(_too_large(zone, factor, LARGEST_LOAD_FACTOR), "profiles", index, zone)
 
 
-def _place_faults(places: Sequence[Node] | Sequence[Hub], table: str) -> Iterator[Fault]:
+def _place_faults(places: Sequence[Node | Hub], table: str) -> Iterator[Fault]:
     for index in _repeats(place.id for place in places):
         yield _fault(notice('The id "$id" is used twice.', id=quoted(places[index].id)), table, index, "id")
     for index, place in enumerate(places):
@@ -146,7 +146,7 @@ def _unknown_hub(name: str) -> Notice:
     return notice('There is no hub "$id".', id=quoted(name))
 
 
-def _link_faults(links: Sequence[Corridor] | Sequence[Road], table: str, ids: set[str]) -> Iterator[Fault]:
+def _link_faults(links: Sequence[Corridor | Road], table: str, ids: set[str]) -> Iterator[Fault]:
     unknown = _unknown_node if table == "corridors" else _unknown_hub
     for index, link in enumerate(links):
         for column, name in (("from", link.start), ("to", link.end)):
@@ -271,7 +271,7 @@ def _session_faults(case: Case) -> Iterator[Fault]:
         most_kwh = session.max_kw * session.stay_hours
         if session.energy_kwh > most_kwh * (1 + 1e-9):
             problem = notice(
-                "The session cannot be filled: it needs $energy kWh, but $hours h at $power kW give $most kWh.",
+                "The session cannot be filled: it needs $energy kWh; $hours h at $power kW give $most kWh.",
                 energy=plain_number(session.energy_kwh),
                 hours=session.stay_hours,
                 power=plain_number(session.max_kw),

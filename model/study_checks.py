@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import ValidationError
 
-from model.case import Case, line_ends
+from model.case import Case, Hub, Node, line_ends
 from model.errors import Fault, InputError
 from model.notices import Notice, notice
 from model.study import Study
@@ -39,7 +39,7 @@ def make_study(case: Case, overrides: Mapping[str, object] = NO_OVERRIDES) -> St
 
 def draft_study(case: Case, overrides: Mapping[str, object] = NO_OVERRIDES) -> tuple[Study, list[Fault]]:
     """A study of the settings that can be read, and the faults of all of them."""
-    given = {_key(key): value for key, value in [*case.study.items(), *overrides.items()]}
+    given = {setting_key(key): value for key, value in [*case.study.items(), *overrides.items()]}
     problems = [_unknown_setting(key) for key in given if key not in Study.model_fields]
     values = {key: _as_value(key, value) for key, value in given.items() if key in Study.model_fields}
     refused = _refused_values(values)
@@ -48,8 +48,8 @@ def draft_study(case: Case, overrides: Mapping[str, object] = NO_OVERRIDES) -> t
     # A default stands in for each refused value, and must not be blamed for a clash.
     problems += [found for found in _problems(case, study) if refused.keys().isdisjoint(found.settings)]
 
-    from_case = {_key(key) for key in case.study} - {_key(key) for key in overrides}
-    overridden = {_key(key) for key in overrides}
+    from_case = {setting_key(key) for key in case.study} - {setting_key(key) for key in overrides}
+    overridden = {setting_key(key) for key in overrides}
     faults = []
     for problem in problems:
         keys = set(problem.settings) or {problem.values["key"]}
@@ -63,7 +63,7 @@ def study_faults(case: Case, study: Study) -> list[Fault]:
     return [Fault(problem=problem) for problem in _problems(case, study)]
 
 
-def _key(key: str) -> str:
+def setting_key(key: str) -> str:
     return quoted(re.sub(r"[\s-]+", "_", key.strip().lower()))
 
 
@@ -144,10 +144,10 @@ def _problems(case: Case, study: Study) -> Iterator[Notice]:
     yield from _site_problems(case, study)
     yield from _line_problems(case, study)
     if study.corridors == "all-pairs":
-        places = (*case.nodes, *case.hubs)
+        places: list[Node | Hub] = [*case.nodes, *case.hubs]
         if not case.hubs or any(place.lon is None or place.lat is None for place in places):
             yield notice(
-                "corridors=all-pairs follows the roads, so it needs hubs, and lon and lat for every node and hub.",
+                "corridors=all-pairs follows the roads, so it needs hubs, and a position for every place.",
                 "corridors",
             )
 

@@ -1,0 +1,151 @@
+"""Sheets become a Case, with every fault at the row and column where the user will find it.
+
+A refused value gets a stand-in, so that the checks between tables still run. Whatever those checks then
+say only because of a stand-in is left out.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pydantic import ValidationError
+
+from geodata.faults import Findings, Reading
+from geodata.tables.cells import as_text
+from geodata.tables.heading import read_heading
+from geodata.tables.names import settle_ids, settle_zones
+from geodata.tables.positions import settle_positions
+from geodata.tables.profiles import read_load_factors, settle_hours
+from geodata.tables.schema import TABLES, Column
+from geodata.tables.sheets import Sheets
+from geodata.tables.values import Values, read_values
+from model.case import Case, Row
+from model.case_checks import FIRST_ROW, case_faults
+from model.errors import Fault
+from model.notices import notice
+from model.study_checks import NO_OVERRIDES, draft_study, setting_key
+from model.value_checks import value_problem
+
+STAND_INS = {"kind": "load", "day_type": "weekday"}
+ID_COLUMNS = ("id", "from", "to", "node", "hub", "zone")
+# The checks, as (table, column), that say nothing while another table or its ids cannot be read.
+RESTING_ON: dict[str, set[tuple[str, str | None]]] = {
+    "nodes": {("corridors", "from"), ("corridors", "to"), ("hubs", "node")},
+    "corridors": {("nodes", "id")},
+    "profiles": {("nodes", "zone")},
+    "hubs": {("roads", "from"), ("roads", "to"), ("roads", None), ("sessions", "hub"), ("sessions", None)},
+    "roads": {("hubs", "id"), ("hubs", "lon")},
+    "sessions": {("hubs", "population")},
+}
+
+
+def assemble(sheets: Sheets, findings: Findings, overrides: Mapping[str, object] = NO_OVERRIDES) -> Reading:
+    heading = read_heading(sheets.heading, sheets.heading_file, findings)
+    tables = {}
+    for name, table in TABLES.items():
+        if (sheet := sheets.tables.get(name)) and (
+            values := read_values(sheet, table, heading.decimal, findings)
+        ):
+            tables[name] = values
+            if not values.row_numbers and sheet.separator and not table.required:
+                findings.note(notice("The table has no rows."), sheet.file)
+    unread = {name for name in sheets.tables if name not in tables}
+    unread |= {name for name, values in tables.items() if values.missing & {"id", "from", "to"}}
+
+    settle_ids(tables)
+    spellings = settle_zones(tables)
+    settle_positions(tables, heading.system)
+    zones = []
+    if "profiles" in tables:
+        settle_hours(tables["profiles"])
+        zones = read_load_factors(tables["profiles"], spellings)
+    rows = {name: _rows(values, zones if name == "profiles" else None) for name, values in tables.items()}
+    if "profiles" in tables and not tables["profiles"].refused:
+        _sort_hours(tables["profiles"], rows["profiles"])
+
+    content: dict[str, Any] = {name: tuple(rows.get(name, ())) for name in TABLES}
+    case = Case.model_construct(**heading.fields, **content)
+    for fault in case_faults(case):
+        _report(fault, tables, unread, sheets.heading_file, findings)
+    for fault in draft_study(case, overrides)[1]:
+        about_ids = any(key.endswith(("_sites", "_lines", "corridors")) for key in fault.problem.settings)
+        if not (about_ids and unread):
+            findings.fault(fault.problem, fault.file and sheets.heading_file)
+    return findings.reading(_with_plain_settings(case))
+
+
+def _rows(values: Values, zones: Sequence[str] | None) -> list[Any]:
+    columns = [*values.table.columns, *(Column(zone, "share") for zone in zones or ())]
+    return [_row(values, index, columns, zones) for index in range(len(values.row_numbers))]
+
+
+def _row(values: Values, index: int, columns: Sequence[Column], zones: Sequence[str] | None) -> Row:
+    extra = {title: as_text(cells[index]) for title, cells in values.others.items() if cells[index] != ""}
+    while True:  # twice at most: the second time every refused value has its stand-in
+        fields: dict[str, Any] = {"extra": extra}
+        for column in columns:
+            value = values.columns[column.name][index]
+            if (index, column.name) in values.refused:
+                value = _stand_in(column)
+            if value is not None:
+                fields[column.name] = value
+        if zones is not None:
+            fields["load_factors"] = {zone: fields.pop(zone, None) for zone in zones}
+        try:
+            return values.table.row_type.model_validate(fields)
+        except ValidationError as failure:
+            for error in failure.errors():
+                name = str(error["loc"][error["loc"][0] == "load_factors"])
+                if (index, name) in values.refused:
+                    raise
+                if isinstance(error["input"], float):
+                    error["input"] = as_text(error["input"])
+                problem = value_problem(error, name)
+                if name == "arrive_hour" and error["input"] == "24":
+                    problem = notice("Sessions go by the clock, from 0 to 23. Write midnight as 0.")
+                values.refuse(problem, index, name)
+
+
+def _stand_in(column: Column) -> object:
+    if not column.required:
+        return None
+    return STAND_INS.get(column.name, "?" if column.kind == "id" else 1)
+
+
+def _sort_hours(values: Values, rows: list[Any]) -> None:
+    order = sorted(range(len(rows)), key=lambda index: rows[index].hour)
+    rows[:] = [rows[index] for index in order]
+    values.row_numbers = [values.row_numbers[index] for index in order]
+
+
+def _report(
+    fault: Fault, tables: Mapping[str, Values], unread: set[str], heading_file: str, findings: Findings
+) -> None:
+    name = (fault.file or "").removesuffix(".csv")
+    if name not in TABLES:
+        findings.fault(fault.problem, heading_file)
+        return
+    if name in unread or any((name, fault.column) in RESTING_ON.get(other, ()) for other in unread):
+        return
+    values = tables[name]
+    index = None if fault.row is None else fault.row - FIRST_ROW
+    if not _follows_from_stand_in(values, index, fault):
+        values.report(fault.problem, index, fault.column)
+
+
+def _follows_from_stand_in(values: Values, index: int | None, fault: Fault) -> bool:
+    if not values.refused:
+        return False
+    if index is None or fault.column in ("hour", "day_type"):
+        return any(column == fault.column for _index, column in values.refused)
+    if fault.column in ID_COLUMNS:
+        return (index, fault.column) in values.refused
+    return any((index, column) in values.refused for column in values.columns if column not in ID_COLUMNS)
+
+
+def _with_plain_settings(case: Case) -> Case:
+    """The case's own settings in one spelling, whichever file they came from."""
+    study, faults = draft_study(case)
+    if faults:
+        return case
+    settings = study.model_dump(mode="json")
+    return case.model_copy(update={"study": {key: settings[key] for key in map(setting_key, case.study)}})

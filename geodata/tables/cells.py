@@ -1,0 +1,166 @@
+"""One cell as people type it becomes one value. What cannot be read is passed on as text, to be refused."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from geodata.tables.sheets import Cell, Unusable
+from model.case import Path
+from model.notices import Notice, notice
+from model.value_checks import quoted
+
+BLANKS = {"", "na", "n/a", "nan", "null", "none", "-", "\N{EM DASH}"}
+YES = {"true", "t", "yes", "y", "1", "1.0", "x", "on", "ja", "wahr", "oui", "vrai", "是", "有", "√", "✓"}
+NO = {"false", "f", "no", "n", "0", "0.0", "off", "nein", "falsch", "non", "faux", "否", "无"}
+KEYWORDS = {
+    "变电站": "substation",
+    "负荷": "load",
+    "工作日": "weekday",
+    "周末": "weekend",
+    "weekdays": "weekday",
+    "weekends": "weekend",
+}
+
+PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?")
+EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1.234 and 1,234
+GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
+CLOCK = re.compile(r"(\d{1,2})(?::(\d\d)(?::00)?|(?= ?[aph时点]))(?: ?([ap])\.?m\.?| ?[h时点])?")
+LINE = re.compile(r"(?:multi)?linestring ?(?:z|m|zm)? ?\(+([^()]*)\)+")
+LONGEST_NUMBER = 400
+
+
+class CellError(Exception):
+    def __init__(self, problem: Notice) -> None:
+        self.problem = problem
+
+
+def folded(cell: Cell) -> str:
+    """Lower case, with full-width forms and odd spaces made plain."""
+    text = as_text(cell)
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
+    return " ".join(text.casefold().split())
+
+
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def usable(cell: Cell) -> Cell:
+    if isinstance(cell, Unusable):
+        raise CellError(cell.problem)
+    return cell
+
+
+def as_id(cell: Cell) -> str:
+    text = as_text(cell)
+    if any(unicodedata.category(letter) == "Cc" for letter in text):
+        raise CellError(notice('"$value" holds a line break or a control character.', value=quoted(text)))
+    return " ".join(text.split())
+
+
+def as_keyword(cell: Cell) -> str:
+    word = folded(cell)
+    return KEYWORDS.get(word, word)
+
+
+def as_flag(cell: Cell) -> bool:
+    word = folded(cell)
+    if word not in YES | NO | BLANKS:
+        raise CellError(notice('"$value" is neither yes nor no.', value=quoted(as_text(cell))))
+    return word in YES
+
+
+def decimal_marks(cells: Iterable[Cell]) -> set[str]:
+    """The marks that these cells can only be using for decimals."""
+    marks = set()
+    for text in map(folded, {cell for cell in cells if isinstance(cell, str) and not cell.isdigit()}):
+        text = text.removesuffix("%").strip()
+        if len(text) > LONGEST_NUMBER or EITHER_WAY.fullmatch(text):
+            continue
+        if PLAIN.fullmatch(text):
+            marks |= set(text) & {".", ","}
+        elif grouped := GROUPED.fullmatch(text):
+            marks |= set(grouped[2] or {".": ",", ",": "."}.get(grouped[1], ""))
+    return marks
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """How one column writes its numbers. It matters only for the likes of 1.234 and 1,234."""
+
+    decimal: str | None  # None where nothing tells
+    groups: bool = False  # whether the other mark may be taken for thousands
+
+    def read(self, cell: Cell) -> Cell | None:
+        if not isinstance(cell, str):
+            return cell
+        text = folded(cell)
+        if text in BLANKS:
+            return None
+        if len(text) > LONGEST_NUMBER:
+            return cell
+        if (doubtful := EITHER_WAY.fullmatch(text)) and doubtful[1] != self.decimal:
+            if not self.groups:
+                raise CellError(_in_doubt(text, doubtful[1]))
+        elif PLAIN.fullmatch(text):
+            return float(text.replace(",", "."))
+        if grouped := GROUPED.fullmatch(text):
+            return float(text.replace(grouped[1], "").replace(",", "."))
+        return cell
+
+    def share(self, cell: Cell) -> Cell | None:
+        if not isinstance(cell, str) or not folded(cell).endswith("%"):
+            return self.read(cell)
+        number = self.read(folded(cell)[:-1])
+        return float(Decimal(repr(number)) / 100) if isinstance(number, float) else cell
+
+    def hours(self, cell: Cell) -> Cell | None:
+        """19.5, 19:30 or 7:30 pm. Of a span such as 08:00-09:00, its start."""
+        text = folded(cell)
+        start, *end = re.split(" ?[-~\N{EN DASH}] ?", text)
+        first = _clock(start)
+        if first is not None and not end:
+            return first
+        if first is not None and len(end) == 1 and ((_clock(end[0]) or 0) - first) % 24 in (1, 59 / 60):
+            return first
+        return self.read(cell)
+
+
+def _in_doubt(text: str, mark: str) -> Notice:
+    return notice(
+        '"$value" could be $small or $large. Write it without a thousands separator, or set decimal = "." or '
+        '"," in case.toml.',
+        value=text,
+        small=f"{float(text.replace(mark, '.')):.4f}",
+        large=text.replace(mark, ""),
+    )
+
+
+def _clock(text: str) -> float | None:
+    time = CLOCK.fullmatch(text)
+    if not time or int(time[2] or 0) > 59 or (time[3] and int(time[1]) > 12):
+        return None
+    hour = int(time[1]) % 12 + 12 * (time[3] == "p") if time[3] else int(time[1])
+    return hour + int(time[2] or 0) / 60
+
+
+def as_shape(cell: Cell) -> Path | None:
+    """A WKT line. Heights and measures are dropped."""
+    text = folded(cell)
+    if text in BLANKS or text == "linestring empty":
+        return None
+    try:
+        line = LINE.fullmatch(text)
+        points = [[float(number) for number in point.split()] for point in line[1].split(",")] if line else []
+    except ValueError:
+        points = []
+    if len(points) < 2 or not all(2 <= len(p) <= 4 and abs(p[0]) + abs(p[1]) < 1e12 for p in points):
+        problem = notice(
+            '"$value" is not one WKT line, such as LINESTRING (114.24 22.71, 114.25 22.72).',
+            value=quoted(as_text(cell)),
+        )
+        raise CellError(problem)
+    return tuple((point[0], point[1]) for point in points)

@@ -1,0 +1,123 @@
+"""What case.toml says, or a workbook's `case` and `study` sheets."""
+
+import re
+import tomllib
+from dataclasses import dataclass, field
+from typing import Any
+
+from geodata.coordinates import WGS84, System, system_named
+from geodata.encodings import known_encoding
+from geodata.faults import Findings, refusal
+from geodata.tables.cells import CellError, Numbers, as_text
+from geodata.tables.schema import name_key
+from model.notices import Notice, notice
+from model.study import Study
+from model.value_checks import nearest_name, quoted
+
+FORMAT = 1
+KEYS = ("format", "name", "description", "nominal_kv", "crs", "currency", "encoding", "decimal", "study")
+STAND_IN_KV = 10.0
+
+
+@dataclass
+class Heading:
+    """`fields` are those of a Case. The rest say how to read the tables."""
+
+    fields: dict[str, Any] = field(default_factory=lambda: {"name": "?", "nominal_kv": STAND_IN_KV})
+    system: System | None = None
+    decimal: str | None = None
+
+
+def parse_toml(text: str, file: str) -> dict[str, Any]:
+    try:
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            return tomllib.loads(re.sub("[\xa0\u3000]", " ", text))  # as pasted from a web page
+    except (ValueError, RecursionError) as error:
+        line = re.search(r"line (\d+)", str(error))
+        problem = notice(
+            'This is not valid TOML ($reason). Write text as name = "My town" and numbers as 10.5.',
+            reason=quoted(str(error).split(" (at")[0]),
+        )
+        raise refusal(problem, file, int(line[1]) if line else None) from None
+
+
+def known_key(key: str) -> str | None:
+    return next((known for known in KEYS if name_key(known) == name_key(key)), None)
+
+
+def declared_encoding(given: dict[str, Any] | None) -> str | None:
+    name = next((str(value) for key, value in (given or {}).items() if known_key(key) == "encoding"), "")
+    return name if known_encoding(name) else None
+
+
+def read_heading(given: dict[str, Any] | None, file: str, findings: Findings) -> Heading:
+    """Raises InputError for a newer format, whose tables could mean anything."""
+    heading = Heading(system=WGS84 if given is not None else None)
+    if given is None:
+        return heading
+    values = {known: value for key, value in given.items() if (known := known_key(key)) and value != ""}
+    version = _number(values.get("format"))
+    if version and version > FORMAT:
+        problem = notice(
+            "The case has format $found, and this voltsite reads up to $known. Update voltsite.",
+            found=quoted(values["format"]),
+            known=FORMAT,
+        )
+        raise refusal(problem, file)
+
+    problems = [_unknown_key(key) for key in given if not known_key(key)]
+    problems += [
+        notice("$name needs a value.", name=key) for key in ("name", "nominal_kv") if key not in values
+    ]
+    if version != FORMAT:
+        problems.append(notice("The case must state format = $known.", known=FORMAT))
+    for key, value in values.items():
+        if key != "format" and (wrong := _take(key, value, heading)):
+            problems.append(wrong)
+    if "crs" in values:
+        heading.system = None
+        with findings.collecting():
+            heading.system = system_named(as_text(values["crs"]), file)
+    for problem in problems:
+        findings.fault(problem, file)
+    return heading
+
+
+def _number(value: object) -> float | None:
+    try:
+        number = Numbers(".").read(str(value))
+    except CellError:
+        return None
+    return number if isinstance(number, float) and abs(number) < 1e300 else None
+
+
+def _take(key: str, value: Any, heading: Heading) -> Notice | None:
+    words = {"name": key, "value": quoted(value)}
+    if key == "study":
+        if not isinstance(value, dict):
+            return notice("Settings belong under the line [study].")
+        heading.fields[key] = value
+    elif key == "nominal_kv":
+        if (kv := _number(value)) is None:
+            return notice('$name is "$value", but must be a number.', **words)
+        heading.fields[key] = kv
+    elif isinstance(value, list | dict):
+        return notice('$name is "$value", but must be text.', **words)
+    elif key == "decimal":
+        if value not in (".", ","):
+            return notice('$name is "$value", but must be one of: $choices.', choices='"." ","', **words)
+        heading.decimal = value
+    elif key == "encoding" and not known_encoding(str(value)):
+        return notice('The encoding "$value" is not known.', **words)
+    elif key in ("name", "description", "currency"):
+        heading.fields[key] = (as_text(value) if isinstance(value, float) else str(value)).strip()
+    return None
+
+
+def _unknown_key(key: str) -> Notice:
+    if key.strip().lower() in Study.model_fields:
+        return notice("$key is a setting, so it belongs under the line [study].", key=quoted(key))
+    nearest = nearest_name(key, KEYS, likeness=0)
+    return notice('There is no key "$key". The nearest is $nearest.', key=quoted(key), nearest=nearest)

@@ -1,0 +1,119 @@
+"""The tables of a case, their columns, and the other names that people give them."""
+
+import re
+import unicodedata
+from typing import Literal, NamedTuple
+
+from model.case import Behaviour, Corridor, Hub, Node, PopulationPoint, ProfileHour, Road, Row, Session
+
+Kind = Literal["id", "text", "keyword", "number", "share", "flag", "hour", "time", "shape"]
+
+
+class Column(NamedTuple):
+    name: str
+    kind: Kind
+    required: bool = True
+    aliases: str = ""  # none of them may leave the unit in doubt
+
+
+class Table(NamedTuple):
+    name: str
+    row_type: type[Row]
+    columns: tuple[Column, ...]
+    aliases: str
+    required: bool = False
+
+
+def name_key(name: object) -> str:
+    """`Length (km)`, `length_km` and `LENGTH KM` are one name."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)[:200]).casefold())
+
+
+ZONE = Column("zone", "id", aliases="zone_id zone_name 区域 分区 功能区")
+LON = Column("lon", "number", False, "longitude long lng x easting 经度")
+LAT = Column("lat", "number", False, "latitude y northing 纬度")
+POPULATION = Column("population", "number", aliases="pop people residents 人口 人口数")
+FROM = Column("from", "id", aliases="from_id from_node from_bus from_hub start source 起点 首端")
+TO = Column("to", "id", aliases="to_id to_node to_bus to_hub end target 终点 末端")
+LENGTH = Column("length_km", "number", aliases="km distance_km 长度km 长度公里 长度千米")
+GEOMETRY = Column("geometry", "shape", False, "wkt geom 几何")
+
+_NODES = (
+    Column("id", "id", aliases="node node_id bus bus_id 编号 节点 节点编号"),
+    Column("kind", "keyword", aliases="type node_type 类型 节点类型"),
+    ZONE,
+    Column("p_kw", "number", aliases="kw load_kw 有功kw 有功功率kw 有功负荷kw"),
+    Column("q_kvar", "number", aliases="kvar load_kvar 无功kvar 无功功率kvar 无功负荷kvar"),
+    LON,
+    LAT,
+)
+_CORRIDORS = (
+    FROM,
+    TO,
+    LENGTH._replace(required=False),
+    Column("r_ohm", "number", False, "r_ohms r_ω resistance_ohm 电阻ohm 电阻ω"),
+    Column("x_ohm", "number", False, "x_ohms x_ω reactance_ohm 电抗ohm 电抗ω"),
+    Column("capacity_kva", "number", False, "kva rating_kva 容量kva"),
+    Column("existing", "flag", False, "exists built 已建 现有 已有"),
+    GEOMETRY,
+)
+_PROFILES = (
+    Column("hour", "hour", aliases="time hour_of_day 小时 时刻 时间 时段"),
+    Column("price_per_kwh", "number", aliases="price_kwh 电价 电价元kwh"),
+    Column("pv", "share", aliases="solar 光伏 光伏出力"),
+)
+_HUBS = (
+    Column("id", "id", aliases="hub hub_id 编号 枢纽 枢纽编号"),
+    ZONE,
+    POPULATION,
+    Column("node", "id", aliases="node_id bus 节点 供电节点"),
+    LON,
+    LAT,
+    Column("name", "text", False, "名称"),
+)
+_BEHAVIOUR = (
+    ZONE,
+    Column("day_type", "keyword", aliases="day 日类型"),
+    Column("weight", "share", aliases="权重"),
+    *(Column(name, "time") for name in ("arrive_mean_h", "arrive_sd_h", "stay_min_h", "stay_max_h")),
+)
+_SESSIONS = (
+    Column("hub", "id", aliases="hub_id 枢纽"),
+    Column("arrive_hour", "hour", aliases="arrive arrival arrival_hour 到达 到达时间"),
+    Column("depart_hour", "hour", aliases="depart departure departure_hour 离开 离开时间"),
+    Column("energy_kwh", "number", aliases="kwh 电量kwh"),
+    Column("max_kw", "number", aliases="最大功率kw"),
+)
+_POINTS = (LON._replace(required=True), LAT._replace(required=True), POPULATION)
+
+TABLES = {
+    table.name: table
+    for table in (
+        Table("nodes", Node, _NODES, "node 节点", required=True),
+        Table("corridors", Corridor, _CORRIDORS, "corridor 走廊 廊道", required=True),
+        Table("profiles", ProfileHour, _PROFILES, "profile 曲线 日曲线", required=True),
+        Table("hubs", Hub, _HUBS, "hub 枢纽"),
+        Table("roads", Road, (FROM, TO, LENGTH, GEOMETRY), "road 道路"),
+        Table("population", PopulationPoint, _POINTS, "人口"),
+        Table("behaviour", Behaviour, _BEHAVIOUR, "behavior 行为"),
+        Table("sessions", Session, _SESSIONS, "session 充电记录"),
+    )
+}
+
+# The table that defines the ids which a column names.
+REFERENCES = {
+    ("corridors", "from"): "nodes",
+    ("corridors", "to"): "nodes",
+    ("hubs", "node"): "nodes",
+    ("roads", "from"): "hubs",
+    ("roads", "to"): "hubs",
+    ("sessions", "hub"): "hubs",
+}
+
+
+def names_of(named: Column | Table) -> set[str]:
+    return {name_key(name) for name in (named.name, *named.aliases.split())}
+
+
+def table_named(name: str) -> Table | None:
+    return next((table for table in TABLES.values() if name_key(name) in names_of(table)), None)

@@ -1,0 +1,179 @@
+"""A sheet becomes values by column: its header is found, and each cell is read by its column's kind."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from geodata.faults import Findings
+from geodata.tables import cells
+from geodata.tables.cells import CellError, Numbers
+from geodata.tables.schema import Column, Table, name_key, names_of
+from geodata.tables.sheets import ROWS_ABOVE_HEADER, Cell, NumberedRow, Sheet, known_names
+from model.case_checks import MOST_ROWS, some_ids, too_many_rows
+from model.notices import Notice, notice
+from model.value_checks import nearest_name, quoted
+
+NUMERIC = ("number", "share", "hour", "time")
+TOTALS = {"total", "totals", "sum", "grandtotal", "合计", "总计"}
+
+
+@dataclass
+class Values:
+    """One table. A value is None where its cell is empty or was refused; `refused` tells the two apart."""
+
+    table: Table
+    file: str
+    findings: Findings
+    row_numbers: list[int]
+    numbers_of: Callable[[list[Cell]], Numbers]
+    columns: dict[str, list[Any]] = field(default_factory=dict)
+    others: dict[str, list[Cell]] = field(default_factory=dict)  # by their own titles
+    titles: dict[str, str] = field(default_factory=dict)  # as the file spells them
+    missing: set[str] = field(default_factory=set)
+    refused: set[tuple[int, str]] = field(default_factory=set)
+
+    def refuse(self, problem: Notice, index: int, column: str) -> None:
+        if (index, column) not in self.refused and column not in self.missing:
+            self.report(problem, index, column)
+        self.refused.add((index, column))
+
+    def report(self, problem: Notice, index: int | None, column: str | None) -> None:
+        row = None if index is None else self.row_numbers[index]
+        self.findings.fault(problem, self.file, row, column and quoted(self.titles.get(column, column)))
+
+    def read(self, column: Column, content: list[Cell]) -> None:
+        read_cell = self._reader(column, content)
+        known: dict[Cell, Any] = {"": None}
+        values: list[Any] = []
+        for index, cell in enumerate(content):
+            try:
+                if cells.usable(cell) not in known:
+                    known[cell] = read_cell(cell)
+                values.append(known[cell])
+            except CellError as error:
+                self.refuse(error.problem, index, column.name)
+                values.append(None)
+        self.columns[column.name] = values
+
+    def _reader(self, column: Column, content: list[Cell]) -> Callable[[Cell], Any]:
+        if column.kind in NUMERIC:
+            numbers = self.numbers_of(content)
+            return {"number": numbers.read, "share": numbers.share}.get(column.kind, numbers.hours)
+        readers: dict[str, Callable[[Cell], Any]] = {
+            "id": cells.as_id,
+            "keyword": cells.as_keyword,
+            "flag": cells.as_flag,
+            "shape": cells.as_shape,
+        }
+        return readers.get(column.kind, cells.as_text)
+
+
+def read_values(sheet: Sheet, table: Table, decimal: str | None, findings: Findings) -> Values | None:
+    """None where the sheet cannot be taken for this table at all."""
+    if not sheet.rows:
+        findings.fault(notice("The table is empty: it has no header."), sheet.file)
+        return None
+    top = sheet.rows[:ROWS_ABOVE_HEADER]
+    position = max(range(len(top)), key=lambda index: known_names(top[index][1], table))
+    header_row, header = top[position]
+    if not known_names(header, table):
+        wanted = ", ".join(column.name for column in table.columns if column.required)
+        findings.fault(notice("No row is a header with the columns $wanted.", wanted=wanted), sheet.file)
+        return None
+    if len(sheet.rows) - position - 1 > MOST_ROWS[table.name]:
+        findings.fault(too_many_rows(table.name).problem, sheet.file)
+        return None
+
+    titles = [" ".join(cells.as_text(cell).split()) for cell in header]
+    width = max(index for index, title in enumerate(titles) if title) + 1
+    rows = [row for row in sheet.rows[position + 1 :] if _is_data(row, width, sheet, findings)]
+    places = _places(titles, table, sheet.file, header_row, findings)
+
+    def content(place: int | None) -> list[Cell]:
+        return [row[place] if place is not None and place < len(row) else "" for _number, row in rows]
+
+    figures = [places.get(column.name) for column in table.columns if column.kind in NUMERIC]
+    numbers_of = _number_style((cell for place in figures for cell in content(place)), sheet, decimal)
+    values = Values(table, sheet.file, findings, [number for number, _row in rows], numbers_of)
+    values.titles = {name: titles[place] for name, place in places.items()}
+    for place, title in enumerate(titles):
+        if title in values.others:
+            findings.fault(_twice(title), sheet.file, header_row, quoted(title))
+        elif title and place not in places.values():
+            values.others[title] = content(place)
+    for column in table.columns:
+        if column.name not in places:
+            _absent(column, values, header_row)
+        values.read(column, content(places.get(column.name)))
+    return values
+
+
+def _is_data(row: NumberedRow, width: int, sheet: Sheet, findings: Findings) -> bool:
+    number, content = row
+    if content[0] and len(str(content[0])) < 12 and name_key(content[0]) in TOTALS and "" in content[:width]:
+        findings.fault(notice("This is a row of totals. Delete it."), sheet.file, number)
+        return False
+    if any(cell != "" for cell in content[width:]):
+        if sheet.separator:
+            problem = notice(
+                "The row has more cells than the header. Look for a decimal comma or a stray separator."
+            )
+            findings.fault(problem, sheet.file, number)
+        else:
+            findings.note(notice("Cells to the right of the last column were ignored."), sheet.file)
+    return any(cell != "" for cell in content[:width])
+
+
+def _twice(title: str) -> Notice:
+    return notice('Two columns stand for "$name".', name=quoted(title))
+
+
+def _places(titles: list[str], table: Table, file: str, row: int, findings: Findings) -> dict[str, int]:
+    """A column's own name wins over its aliases."""
+    keys = [name_key(title) for title in titles]
+    places = {}
+    for column in table.columns:
+        names = {name_key(column.name)} if name_key(column.name) in keys else names_of(column)
+        found = [place for place, key in enumerate(keys) if key in names]
+        if found:
+            places[column.name] = found[0]
+        if len(found) > 1:
+            findings.fault(_twice(column.name), file, row, quoted(titles[found[1]]))
+    return places
+
+
+def _absent(column: Column, values: Values, header_row: int) -> None:
+    if column.required:
+        values.missing.add(column.name)
+        found = some_ids([*values.titles.values(), *values.others])
+        problem = notice("The column is missing. The header has: $found.", found=found)
+        values.findings.fault(problem, values.file, header_row, column.name)
+        return
+    stem = name_key(column.name.split("_")[0])
+    for title in values.others:
+        if name_key(title) == stem or nearest_name(name_key(title), [name_key(column.name)], likeness=0.75):
+            remark = notice("This column was ignored. To use it, name it $name.", name=column.name)
+            values.findings.note(remark, values.file, quoted(title))
+
+
+def _number_style(
+    figures: Iterable[Cell], sheet: Sheet, declared: str | None
+) -> Callable[[list[Cell]], Numbers]:
+    """A column's own figures tell its decimal mark; failing that, the table's; then the separator."""
+    in_table = cells.decimal_marks(figures)
+
+    def style(content: list[Cell]) -> Numbers:
+        if declared:
+            return Numbers(declared, groups=True)
+        own = cells.decimal_marks(content)
+        marks = own or in_table or {"," if sheet.separator == ";" else "."}
+        if len(marks) > 1:
+            return Numbers(None)
+        # Among decimals, a lone 1,234 is as likely a slip as a thousand, unless others are grouped too.
+        grouped = (cells.GROUPED.fullmatch(cell) for cell in content if isinstance(cell, str))
+        (mark,) = marks
+        if own or (mark, sheet.separator) == (".", ";"):
+            return Numbers(mark, groups=any(found and found[2] for found in grouped))
+        return Numbers(mark, groups=bool(in_table))
+
+    return style
