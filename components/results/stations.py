@@ -4,36 +4,23 @@ from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-import numpy as np
 from dash import Input, Output, State, callback, html
 from dash.development.base_component import Component
 
 from components.backend import PlanRef, Shown, shown
-from components.charts import day_figure, graph, hourly, with_tariff
+from components.charts import graph
 from components.parts import section, swatch, table
 from model.result import StationDay
 from plans.language import _
 from plans.maps.layers import station_colours
-from plans.maps.palette import CHARGING, SOLAR, STORAGE
+from plans.plan_charts import stations_day
 from plans.wording import day_sentence, hub_title, number
 
 ALL_STATIONS = "all"
 
 
 def day_chart(plan: Shown, stations: Sequence[StationDay], height: int = 220) -> Component:
-    """The sum over `stations`. What feeds the station is drawn below zero."""
-
-    def bars(name: str, column: str, colour: str, sign: int = 1) -> dict[str, Any]:
-        total = sign * np.sum([getattr(station, column) for station in stations], axis=0)
-        return hourly(name, total.tolist(), colour, type="bar")
-
-    kind = plan.result.study.station_type
-    traces = [bars(_("Charging"), "charging_kw", CHARGING)]
-    if kind != "ev":
-        traces.append(bars(_("Solar"), "pv_kw", SOLAR, -1))
-    if kind == "pv-ess-ev":
-        traces.append(bars(_("Battery"), "storage_kw", STORAGE))
-    return graph(with_tariff(day_figure(traces, "kW", barmode="relative"), plan.case), height)
+    return graph(stations_day(plan.case, plan.result.study, stations), height)
 
 
 def content(plan: Shown) -> list[Component]:
