@@ -5,6 +5,7 @@
   const PLAIN_MAP_PIXELS = 620; // on a larger map, lines and dots grow
   const state = { map: null, hour: 0, scale: 1, presenting: false, player: null, extent: null, fitting: false };
 
+  const placeLabelsSoon = () => window.voltsite.placeLabelsSoon();
   const atHour = (value) => (Array.isArray(value) ? value[state.hour] : value);
 
   // Text goes in as text, never as markup.
@@ -66,27 +67,8 @@
     });
   }
 
-  // A label goes below its pin, or else above, or else waits for a closer zoom.
-  function placeLabels() {
-    const taken = [...document.querySelectorAll("#map .pin .disc")].map((disc) => disc.getBoundingClientRect());
-    const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
-    for (const label of document.querySelectorAll("#map .pin .label")) {
-      const { classList } = label.parentElement;
-      const clashes = () => taken.some((box) => overlap(box, label.getBoundingClientRect()));
-      classList.remove("label-above", "label-hidden");
-      if (clashes()) classList.add("label-above");
-      if (clashes()) classList.add("label-hidden");
-      else taken.push(label.getBoundingClientRect());
-    }
-  }
-  let placing = 0;
-  function placeLabelsSoon() {
-    cancelAnimationFrame(placing);
-    placing = requestAnimationFrame(placeLabels);
-  }
-
   function restyle() {
-    state.map?.eachLayer((layer) => layer.feature?.properties.look && layer.setStyle(style(layer.feature)));
+    state.map?.eachLayer((layer) => layer instanceof L.Path && layer.feature && layer.setStyle(style(layer.feature)));
   }
 
   const corners = (text) => {
@@ -104,7 +86,8 @@
     map.invalidateSize({ animate: false });
     const home = corners(box.closest(".map-frame").dataset.bounds);
     const own = corners(state.extent);
-    map.fitBounds(own ?? home, { animate: false, padding: own ? [0, 0] : [8, 8] });
+    const margin = own ? 0 : state.presenting ? 20 : 6;
+    map.fitBounds(own ?? home, { animate: false, padding: [margin, margin] });
     state.fitting = false;
     const roomy = Math.sqrt(box.clientWidth * box.clientHeight) / PLAIN_MAP_PIXELS;
     state.scale = Math.max(1, state.presenting ? roomy : Math.sqrt(roomy));
@@ -142,7 +125,7 @@
 
   function present(on) {
     state.presenting = on;
-    placeLabelsSoon();
+    frame();
   }
 
   function showHour(hour) {

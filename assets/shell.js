@@ -6,12 +6,12 @@
     return switches.filter((item) => item.value).map((item) => item.id.overlay);
   }
 
-  function reflect(view, plan, run, against, step, tab, _switches, steps) {
+  function reflect(view, plan, run, against, step, _switches, steps) {
     const { classList, dataset } = document.body;
     const presenting = Boolean(step && plan);
     const on = switchedOn();
     const layers = presenting ? [...new Map(steps).get(step).split(" "), ...on.filter((name) => name === "tiles")] : on;
-    Object.assign(dataset, { view, tab, layers: layers.join(" ") });
+    Object.assign(dataset, { view, layers: layers.join(" ") });
     classList.toggle("has-plan", Boolean(plan));
     classList.toggle("running", Boolean(run));
     classList.toggle("comparing", Boolean(plan && against && against !== plan.id));
@@ -19,6 +19,7 @@
     for (const item of document.querySelectorAll(".legend-item")) {
       item.classList.toggle("in-step", item.dataset.overlay !== "tiles" && layers.includes(item.dataset.overlay));
     }
+    window.voltsite.placeLabelsSoon();
   }
 
   // The page comes in the browser's language. Another choice is kept in a cookie and loads it again.

@@ -13,7 +13,8 @@ COMPILE_MS = 600_000
 CLICK_AND_WAIT = """async () => {
     const start = performance.now();
     document.querySelector(".run").click();
-    while (!document.querySelector(".layer-lines [data-id], .problem")) await new Promise(requestAnimationFrame);
+    const ended = () => document.querySelector(".layer-lines [data-id], .problem");
+    while (!ended()) await new Promise(requestAnimationFrame);
     if (document.querySelector(".problem")) throw new Error(document.querySelector(".problem").innerText);
     return (performance.now() - start) / 1000;
 }"""

@@ -1,8 +1,5 @@
 """The Export menu: the snapshot, and every file that `voltsite export` writes."""
 
-import re
-import tempfile
-from pathlib import Path
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -12,8 +9,9 @@ from dash.development.base_component import Component
 from components.backend import PlanRef, library
 from components.navigation import clicked
 from components.parts import header_button
+from plans.exports import export_bytes, file_name
 from plans.language import N_, _, current_language
-from plans.snapshot import Snapshot, snapshot_bytes
+from plans.snapshot import snapshot_bytes
 
 FORMATS = {
     "json": N_("Snapshot, to reopen anywhere"),
@@ -24,13 +22,17 @@ FORMATS = {
     "xlsx": N_("Excel workbook"),
     "geojson": N_("Layers for GIS"),
     "gpkg": N_("GeoPackage for QGIS"),
+    "pandapower.json": N_("Network for pandapower"),
 }
-LONGEST_NAME = 60
 
 
 def layout() -> Component:
     items = [
-        dmc.MenuItem(_(title), id={"export": suffix}, rightSection=html.Small(f".{suffix}", className="note"))
+        dmc.MenuItem(
+            _(title),
+            id={"export": suffix},
+            rightSection=html.Small("." + suffix.split(".")[-1], className="note"),
+        )
         for suffix, title in FORMATS.items()
     ]
     button = header_button("download", _("Export"), "export", className="needs-plan")
@@ -42,23 +44,6 @@ def layout() -> Component:
         keepMounted=True,
     )
     return html.Div([menu, dcc.Download(id="download")])
-
-
-def file_name(snapshot: Snapshot, suffix: str) -> str:
-    """Letters and digits of any script, so that a user's name is never a path."""
-    words = re.findall(r"\w+", snapshot.name or snapshot.case.name)
-    return f"{'-'.join(['voltsite', *words])[:LONGEST_NAME]}.{suffix}"
-
-
-def exported(snapshot: Snapshot, suffix: str) -> bytes:
-    if suffix == "json":
-        return snapshot_bytes(snapshot)
-    from plans.exports import export  # its libraries would slow the server's start
-
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"plan.{suffix}")
-        export(snapshot, path, language=current_language())
-        return path.read_bytes()
 
 
 @callback(
@@ -73,4 +58,7 @@ def download(_clicks: list[int | None], plan: PlanRef | None) -> Any:
     if not plan or suffix not in FORMATS:
         return None
     snapshot = library().snapshot(plan["id"])
-    return dcc.send_bytes(exported(snapshot, suffix), file_name(snapshot, suffix))
+    content = (
+        snapshot_bytes(snapshot) if suffix == "json" else export_bytes(snapshot, suffix, current_language())
+    )
+    return dcc.send_bytes(content, file_name(snapshot, suffix))

@@ -1,6 +1,5 @@
 """The library: every run, to name, annotate, reopen, compare, start a what-if from, or delete."""
 
-from datetime import datetime
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -15,7 +14,7 @@ from components.settings.values import set_controls
 from plans.comparison import differing_settings, settings_sentence
 from plans.language import _
 from plans.library import Entry
-from plans.wording import case_title, listing, money, plan_title
+from plans.wording import case_title, listing, moment, money, plan_title
 
 MOST_SHOWN = 20  # at first, and again for each press of "Show more"
 LONGEST = {"name": 120, "note": 2000}
@@ -63,7 +62,7 @@ def _action(title: str, action: str, entry: Entry, **look: Any) -> Component:
 def card(entry: Entry, on_screen: str | None) -> Component:
     case, summary = case_of(entry.case_key), entry.summary
     changed = differing_settings(default_study(entry.case_key), entry.study)
-    facts = [case_title(case), f"{datetime.fromtimestamp(entry.created):%Y-%m-%d %H:%M}"]
+    facts = [case_title(case), moment(entry.created)]
     figures: list[Component] = []
     if summary:
         figures = [html.Strong(_("$amount a year", amount=money(summary.cost, summary.currency)))]

@@ -160,7 +160,6 @@ clientside_callback(
     ClientsideFunction("shell", "reflect"),
     Input("view", "value"),
     *(Input(store, "data") for store in ("plan", "watch", "against", "step")),
-    Input("tab", "value"),
     Input({"overlay": ALL}, "checked"),
     State("steps", "data"),
 )

@@ -4,6 +4,7 @@ import logging
 import math
 import os
 import time
+from pathlib import Path
 
 from model.errors import Fault, InfeasibleError, InputError, UnsolvedError
 from model.notices import notice
@@ -52,9 +53,9 @@ class Reporter:
             self.reported_at = time.monotonic()
 
 
-def carry_out(run_id: str) -> str:
+def carry_out(run_id: str, folder: Path | None = None) -> str:
     """Solve a waiting run and record how it ended, whatever happens. Returns its id."""
-    library = Library()
+    library = Library(folder)
     if not library.claim(run_id, str(os.getpid())):
         return run_id
     try:

@@ -11,6 +11,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import multiprocess
@@ -19,10 +20,13 @@ import psutil
 from model.errors import Fault
 from model.notices import notice
 from plans.library import Entry, Library
+from plans.runner import carry_out
 
-STOP_GRACE_SECONDS = 0.8  # then a solver that has not answered Stop is killed
+STOP_GRACE_SECONDS = 0.6  # then a solver that has not answered Stop is killed
 WATCH_SECONDS = 0.05
 ANSWER_SECONDS = 3600  # nobody collects the answer of a page that was closed
+
+log = logging.getLogger("voltsite")
 
 Job = Callable[[], object]
 
@@ -33,7 +37,9 @@ class Solver:
     def __init__(self) -> None:
         context = multiprocess.get_context("spawn")
         self.pipe, far_end = context.Pipe()
-        self.process = context.Process(target=_work, args=(far_end,), name="voltsite-solver")
+        self.process = context.Process(
+            target=_work, args=(far_end, log.getEffectiveLevel()), name="voltsite-solver"
+        )
         self.process.start()
         far_end.close()
         self.compiling = False
@@ -91,6 +97,15 @@ class Solvers:
         threading.Thread(target=self._watch, args=(solver, run_id, job), daemon=True).start()
         return int(solver.process.pid)
 
+    def launch(self, run_id: str) -> None:
+        """Carry out a waiting run, with no page behind it."""
+        self.start(run_id, partial(carry_out, run_id, self.library.folder))
+
+    @property
+    def capacity(self) -> int:
+        """How many runs are worth having at once."""
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
     def is_compiling(self) -> bool:
         """Whether a run is waiting for the kernels, which are compiled once after an install."""
         with self.lock:
@@ -144,10 +159,10 @@ def _has_live_solver(entry: Entry) -> bool:
     return False
 
 
-def _work(pipe: Any) -> None:
+def _work(pipe: Any, log_level: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the server, which ends its solvers
     threading.Thread(target=_end_with_server, daemon=True).start()
-    start_log()
+    start_log(log_level)
     from model.solve import kernels_are_compiled, warm_up
 
     if not kernels_are_compiled():
@@ -165,9 +180,9 @@ def _end_with_server() -> None:
     os._exit(1)
 
 
-def start_log() -> None:
+def start_log(level: int = logging.INFO) -> None:
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
-    logging.getLogger("voltsite").setLevel(logging.INFO)
+    log.setLevel(level)
 
 
 def deliver(cache: Any, key: str, job: Job) -> None:

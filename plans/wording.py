@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from datetime import datetime
 from typing import Any
 
 from babel.numbers import get_currency_name
@@ -48,6 +49,7 @@ OPTION_TITLES = {
     "dro": N_("Worst odds (DRO)"),
     "auto": N_("Automatic"),
     "search": N_("Search"),
+    "local-search": N_("Local search"),
     "kkt": "KKT",
     "a-iccg": "A-iC&CG",
     "iccg": "iC&CG",
@@ -79,6 +81,11 @@ def percent(share: float, digits: int = 0) -> str:
 
 def clock(hour: int) -> str:
     return f"{hour:02d}:00"
+
+
+def moment(timestamp: float) -> str:
+    """In the server's time zone."""
+    return f"{datetime.fromtimestamp(timestamp):%Y-%m-%d %H:%M}"
 
 
 def listing(items: Iterable[str]) -> str:

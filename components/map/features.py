@@ -14,7 +14,7 @@ from shapely import Geometry
 from components.backend import Shown
 from plans.language import N_, _
 from plans.maps import palette
-from plans.maps.layers import CaseMap, change_layers, plan_layers
+from plans.maps.layers import CaseMap, change_layers, feeds, plan_layers
 from plans.wording import OPTION_TITLES, hub_title, line_title, node_title, number, zone_title
 
 Collection = dict[str, Any]
@@ -141,6 +141,9 @@ def plan_features(plan: Shown) -> dict[str, Collection]:
         ]
         return station_pin(row, row["colour"]) | {"rows": rows}
 
+    def feed(row: Row) -> Row:
+        return {"look": stroke(row["colour"], 3, dashArray="0.1 6")}
+
     def catchment(row: Row) -> Row:
         title = _("Charging at hub $hub", hub=row["station"])
         look = filled(row["colour"], weight=2, fillOpacity=0.17)
@@ -149,6 +152,7 @@ def plan_features(plan: Shown) -> dict[str, Collection]:
     return {
         "catchments": draw(layers["catchments"], catchment),
         "routes": draw(layers["routes"], lambda row: {"look": stroke(row["colour"], 2.5 * size)}),
+        "feeds": draw(feeds(*plan), feed),
         "lines": draw(layers["lines"], line),
         "voltages": draw(layers["voltages"], voltage),
         "stations": draw(layers["stations"], station),

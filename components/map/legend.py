@@ -63,6 +63,10 @@ def _bar(colour: str, width: float, style: str = "solid") -> Component:
     return html.Span(className="bar", style={"borderTop": f"{width}px {style} {colour}"})
 
 
+def _substation_key() -> list[Any]:
+    return [html.Span(icon("substation"), className="substation-key"), _("substation")]
+
+
 def _case_keys(places: CaseMap) -> dict[str, Any]:
     peak = number(places.heat.peak_per_km2 / 1000) if places.heat else ""
     all_exist = all(corridor.existing for corridor in places.case.corridors)
@@ -73,8 +77,7 @@ def _case_keys(places: CaseMap) -> dict[str, Any]:
             _bar(palette.CORRIDOR, 2, "solid" if all_exist else "dashed"),
             html.Span(className="hub-key node-key"),
             _("node"),
-            html.Span(icon("substation"), className="substation-key"),
-            _("substation"),
+            *_substation_key(),
         ],
         "tiles": _("needs the internet"),
     }
@@ -89,7 +92,12 @@ def plan_keys(result: Result) -> dict[str, Any]:
     swatches = [swatch(colour) for colour in colours]
     return {
         "stations": [icon(result.study.station_type), html.Span(_(OPTION_TITLES[result.study.station_type]))],
-        "lines": [_bar(palette.LINE, palette.line_width(0.1)), percent(0.1), *(full if is_full else usual)],
+        "lines": [
+            _bar(palette.LINE, palette.line_width(0.1)),
+            percent(0.1),
+            *(full if is_full else usual),
+            html.Span(_substation_key(), className="for-the-room"),
+        ],
         "voltage": [
             html.Span(
                 _ramp(scale.stops, number(scale.low, 2), f"{number(scale.high, 2)} p.u."),

@@ -24,10 +24,10 @@ from plans.maps.layers import CaseMap
 
 # Lowest first.
 LAYERS = (
-    *("district", "people", "catchments", "roads", "corridors", "routes", "lines"),
+    *("district", "people", "catchments", "roads", "corridors", "routes", "lines", "feeds"),
     *("hubs", "nodes", "voltages", "substations", "stations", "marks"),
 )
-PLAN_LAYERS = ("catchments", "routes", "lines", "voltages", "stations")
+PLAN_LAYERS = ("catchments", "routes", "lines", "feeds", "voltages", "stations")
 TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 TILE_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
 
@@ -72,7 +72,8 @@ def hour_control(opening: Opening, case: Case) -> Component:
         thumbLabel=_("Hour"),
     )
     play = icon_button("play", _("Play the day"), "play")
-    return html.Div([play, slider, html.Span(id="clock", className="clock")], className="hour")
+    day = html.Span(_("Through the plan's hardest day"), className="note")
+    return html.Div([play, slider, html.Span(id="clock", className="clock"), day], className="hour")
 
 
 def layout(opening: Opening, hint: Component, problem: Component) -> Component:
@@ -98,12 +99,12 @@ def layout(opening: Opening, hint: Component, problem: Component) -> Component:
     home: Any = {"data-bounds": ",".join(map(str, places.bounds))}
     overlays = [
         html.Div(icon_button("fit", _("Show the whole district"), "fit"), className="fit"),
-        hour_control(opening, places.case),
         html.Span(_("Schematic, not to scale"), className="schematic") if places.schematic else None,
     ]
     return html.Div(
         [
             hint,
+            hour_control(opening, places.case),
             html.Div([leaflet, *overlays, problem], className="map-frame", **home),
             legend.layout(places, switched_on),
             dcc.Store(id="drawn"),

@@ -10,7 +10,7 @@ from components.navigation import clicked
 from components.parts import icon_button, section, table
 from plans.comparison_tables import caveats, comparison_tables
 from plans.language import _
-from plans.wording import plan_title
+from plans.wording import moment, plan_title
 
 
 def layout() -> Component:
@@ -21,7 +21,8 @@ def layout() -> Component:
 def _side(letter: str, run_id: str) -> Component:
     entry = library().entry(run_id)
     title = plan_title(entry.name, entry.study, shown_now(run_id).case)
-    return html.P([html.B(letter), html.Span(title)], className="side")
+    made = html.Small(moment(entry.created), className="note")
+    return html.P([html.B(letter), html.Span([title, " ", made])], className="side")
 
 
 @callback(

@@ -83,7 +83,7 @@ def show_table(name: str, plan: PlanRef) -> Component:
     grid = dag.AgGrid(
         columnDefs=[column_definition(i, title, digits) for i, (title, digits, _cells) in enumerate(columns)],
         rowData=[{f"c{i}": cell for i, cell in enumerate(row)} for row in rows],
-        defaultColDef={"flex": 2, "minWidth": 56, "wrapHeaderText": True, "autoHeaderHeight": True},
+        defaultColDef={"flex": 2, "minWidth": 42, "wrapHeaderText": True, "autoHeaderHeight": True},
         dashGridOptions={"rowHeight": 28, "enableCellTextSelection": True, "suppressCellFocus": True},
         className="grid",
         style={"height": "max(260px, 100vh - 330px)"},

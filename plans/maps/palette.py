@@ -26,7 +26,7 @@ STORAGE = "#009e73"
 
 # Okabe and Ito's colours, then two of Paul Tol's. Stations take them in turn.
 STATIONS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#882255", "#332288")
-CHANGES = {"kept": "#a3adb8", "added": "#0072b2", "removed": "#d55e00"}
+CHANGES = {"kept": "#7d8b9b", "added": "#0072b2", "removed": "#d55e00"}
 PEOPLE = ("#fdf3dc", "#fbdfa8", "#f7bf7a", "#ee9a62")
 VOLTAGE = ("#440154", "#414487", "#2a788e", "#22a884", "#7ad151", "#e5e419")  # viridis
 

@@ -6,7 +6,11 @@ import pytest
 from playwright.sync_api import expect
 
 from benchmarks.served import chromium, serving
+from geodata import load_case
+from model.study_checks import make_study
 from plans.library import Library
+from plans.runner import carry_out
+from tests.browser.screen import FIXED_DAY
 
 PATIENCE_MS = 60_000  # a busy machine is slow; nothing here measures speed
 
@@ -71,3 +75,16 @@ def new_page(browser, server):
 @pytest.fixture
 def page(new_page):
     return new_page()
+
+
+@pytest.fixture(scope="session")
+def solved(library):
+    """Gives the id of a finished run in the server's library. Each study is solved once."""
+
+    def run_id(source=FIXED_DAY, **settings):
+        case = load_case(source)
+        key, study = library.keep_case(case), make_study(case, settings)
+        known = library.answer_to(key, study)
+        return known.id if known else carry_out(library.add_run(key, study), library.folder)
+
+    return run_id
