@@ -1,0 +1,24 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+TO_HELP = "The file to write: .pdf, .html, .png, .svg, .xlsx, .geojson, .gpkg or .pandapower.json."
+
+
+def export(
+    snapshot: Annotated[Path, typer.Argument(metavar="SNAPSHOT", help="A plan saved by `solve --out`.")],
+    to: Annotated[Path, typer.Option(metavar="FILE", help=TO_HELP)],
+    language: Annotated[str, typer.Option(metavar="en|zh", help="English or Simplified Chinese.")] = "en",
+) -> None:
+    """Turn a snapshot into a report, a map, a web page, a workbook or GIS layers."""
+    from geodata.faults import refusal
+    from model.notices import notice
+    from plans import exports
+    from plans.snapshot import read_snapshot
+
+    plan = read_snapshot(snapshot)
+    if to.resolve() == snapshot.resolve():
+        raise refusal(notice("The export would replace its own snapshot. Choose another name."), str(to))
+    exports.export(plan, to, language)
+    print(f"Saved to {to}")

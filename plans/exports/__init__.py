@@ -1,0 +1,63 @@
+"""A snapshot as a picture, a report, a web page, a workbook or GIS layers. Nothing here solves."""
+
+import os
+import re
+import unicodedata
+from pathlib import Path
+from pkgutil import resolve_name
+
+from geodata.disk import write_file
+from geodata.faults import refusal
+from model.notices import notice
+from model.value_checks import quoted
+from plans.language import LANGUAGES, speaking
+from plans.snapshot import Snapshot
+
+__all__ = ["SUFFIXES", "export", "export_bytes", "file_name"]
+
+# Named, not imported: each format loads only the libraries that it needs.
+_WRITERS = {
+    "pdf": "report:pdf",
+    "html": "page:html",
+    "png": "poster:png",
+    "svg": "poster:svg",
+    "xlsx": "workbook:xlsx",
+    "geojson": "gis:geojson",
+    "gpkg": "gis:gpkg",
+    "pandapower.json": "grid:pandapower",
+}
+_OTHER_SPELLINGS = {"pp.json": "pandapower.json", "htm": "html"}
+_LONGEST_STEM = 56  # at four bytes a letter, still within a file system's 255
+
+SUFFIXES = tuple(_WRITERS)
+
+
+def export(snapshot: Snapshot, path: str | os.PathLike[str], language: str = "en") -> None:
+    """Write the format that the suffix names. The file is either whole or as it was before."""
+    path = Path(path)
+    known = (suffix for suffix in (*SUFFIXES, *_OTHER_SPELLINGS) if path.name.lower().endswith(f".{suffix}"))
+    write_file(path, export_bytes(snapshot, next(known, path.suffix.lstrip(".")), language))
+
+
+def export_bytes(snapshot: Snapshot, suffix: str, language: str = "en") -> bytes:
+    """The content of a file with one of `SUFFIXES`. Raise InputError where it cannot be made."""
+    writer = _WRITERS.get(_OTHER_SPELLINGS.get(suffix, suffix))
+    if writer is None:
+        suffixes = ", ".join(f".{known}" for known in SUFFIXES)
+        raise refusal(notice("The file's name must end in one of $suffixes.", suffixes=suffixes))
+    if language not in LANGUAGES:
+        problem = notice(
+            "The language $language is not one of $known.",
+            language=quoted(language),
+            known=", ".join(LANGUAGES),
+        )
+        raise refusal(problem)
+    with speaking(language):
+        content: bytes = resolve_name(f"{__name__}.{writer}")(snapshot)
+    return content
+
+
+def file_name(snapshot: Snapshot, suffix: str) -> str:
+    """Letters and digits of any script, so that a user's name is never a path, an option or a device."""
+    words = re.findall(r"\w+", unicodedata.normalize("NFC", snapshot.name or snapshot.case.name))
+    return f"{'-'.join(['voltsite', *words])[:_LONGEST_STEM].rstrip('-')}.{suffix}"

@@ -1,0 +1,56 @@
+"""The report's last chapter: where the case comes from, and the settings that bear on the plan."""
+
+from collections.abc import Iterator
+
+from model.study import Study
+from plans.exports.blocks import Chapter, Paragraph, Section, Table
+from plans.exports.subject import Subject, prose
+from plans.language import N_, _
+from plans.wording import setting_facts, setting_text, setting_title
+
+GROUPS = {
+    "stations": N_("Stations"),
+    "fleet": N_("Vehicles and drivers"),
+    "fluctuation": N_("Uncertainty"),
+    "choices": N_("Required and forbidden"),
+    "costs": N_("Costs"),
+    "equipment": N_("Solar and battery"),
+    "grid": N_("Grid limits"),
+}
+OF_SIMULATED_DAYS = ("uncertainty", "demand_scenarios", "dro_radius")
+GROUPS_ON_THE_LEFT = ("stations", "fleet", "fluctuation", "choices")
+
+
+def assumptions(subject: Subject) -> Chapter:
+    rows: dict[str, list[tuple[str, str]]] = {group: [] for group in GROUPS}
+    for key in _settings_that_matter(subject):
+        group = "fluctuation" if key in OF_SIMULATED_DAYS else setting_facts(key)["group"]
+        value = setting_text(key, getattr(subject.study, key), subject.case.currency)
+        rows[group].append((setting_title(key), value))
+    sections = {g: Section(_(GROUPS[g]), [Table(rows[g], compact=True)]) for g in GROUPS if rows[g]}
+
+    sentences = [subject.statement]
+    if subject.case.sessions:
+        sentences.append(_("Charging follows the one day of sessions that the case lists."))
+    origin = Section(_("What is real and what is modelled"), [Paragraph(prose([*sentences, subject.credit]))])
+    left = [origin, *(sections.pop(group) for group in GROUPS_ON_THE_LEFT if group in sections)]
+    return Chapter(_("Assumptions"), left, list(sections.values()))
+
+
+def _settings_that_matter(subject: Subject) -> Iterator[str]:
+    """Not those of the solver, of limits that are not set, or of things that the plan cannot have."""
+    study, hubs = subject.study, bool(subject.case.hubs)
+    simulated = hubs and not subject.case.sessions
+    for key in Study.model_fields:
+        group, value = setting_facts(key)["group"], getattr(study, key)
+        idle = (
+            value in (None, ()) or (group == "stations" and not value),
+            group == "method" and not (simulated and key in OF_SIMULATED_DAYS),
+            key == "dro_radius" and study.uncertainty != "dro",
+            not hubs and (group == "stations" or key.startswith(("travel_", "charger_", "routing"))),
+            not simulated and group == "fleet" and key != "routing",
+            key.startswith("pv_") and (not hubs or study.station_type == "ev"),
+            key.startswith("ess_") and (not hubs or study.station_type != "pv-ess-ev"),
+        )
+        if not any(idle):
+            yield key

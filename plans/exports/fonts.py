@@ -1,0 +1,126 @@
+"""The installed fonts that a picture is set in, and text measured and wrapped in them."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cache
+from itertools import islice
+
+from matplotlib.font_manager import FontProperties, findfont, findSystemFonts, fontManager, get_font
+from matplotlib.ft2font import LoadFlags
+
+from geodata.faults import refusal
+from model.notices import notice
+from plans.exports.subject import printable
+
+MM_PER_POINT = 25.4 / 72
+LATIN = ("Inter", "Segoe UI", "Helvetica Neue", "Noto Sans", "Arial", "Liberation Sans", "Noto Sans CJK SC")
+CHINESE = (
+    *("Noto Sans CJK SC", "Noto Sans SC", "Source Han Sans SC", "Source Han Sans CN"),  # any system
+    *("Microsoft YaHei", "DengXian", "SimHei", "SimSun"),  # Windows
+    *("PingFang SC", "Hiragino Sans GB", "Heiti SC", "STHeiti", "Songti SC", "Arial Unicode MS"),  # macOS
+    *("WenQuanYi Micro Hei", "WenQuanYi Zen Hei", "Droid Sans Fallback", "AR PL UMing CN"),  # Linux
+)
+ALWAYS_THERE = "DejaVu Sans"  # it comes with matplotlib
+LONGEST_LINE = 1000  # characters
+MISSING = "\N{WHITE SQUARE}"
+
+HAN = "\u3400-\u9fff"
+WIDE = "\u2e80-\ud7ff\uff00-\uffef"
+CLOSING = "\u3001\u3002\uff09\uff0c\uff1a\uff1b\u201d"  # these never start a line
+# Lines break between wide characters and at spaces, but not before a per cent sign.
+WORD = re.compile(f"\uff08?(?:[{WIDE}]|[^\\s{WIDE}]+(?: %)?)[{CLOSING}]* *| +")
+
+
+def _installed(families: Iterable[str]) -> str | None:
+    names = {font.name for font in fontManager.ttflist}
+    return next((family for family in families if family in names), None)
+
+
+def chinese_family() -> str:
+    """matplotlib keeps its list of fonts on disk, so look for newer ones before giving up."""
+    if not _installed(CHINESE):
+        for path in set(findSystemFonts()) - {font.fname for font in fontManager.ttflist}:
+            with suppress(OSError, RuntimeError, ValueError):
+                fontManager.addfont(path)
+    if family := _installed(CHINESE):
+        return family
+    raise refusal(
+        notice(
+            "Chinese text in a picture or a PDF needs a Chinese font, and none is installed. Install Noto "
+            "Sans CJK SC (on Debian and Ubuntu, the package fonts-noto-cjk), or export to HTML."
+        )
+    )
+
+
+@cache
+def _advance(family: str, bold: bool, character: str) -> float | None:
+    """In ems, or None where the font lacks the character."""
+    font = get_font(findfont(FontProperties(family=[family], weight="bold" if bold else "normal")))
+    if not font.get_char_index(ord(character)):
+        return None
+    return font.load_char(ord(character), LoadFlags.NO_SCALE).horiAdvance / font.units_per_EM
+
+
+class Typeface:
+    """A Latin font, then a Chinese one from the moment that some text needs it. Lengths are in mm."""
+
+    def __init__(self) -> None:
+        self.families = [_installed(LATIN) or ALWAYS_THERE, ALWAYS_THERE]
+        self._has_chinese = False
+
+    def properties(self, size: float, bold: bool = False) -> FontProperties:
+        return FontProperties(family=list(self.families), size=size, weight="bold" if bold else "normal")
+
+    def _ems(self, character: str, bold: bool) -> float:
+        """Below zero where no font has the character."""
+        for family in self.families:
+            if (width := _advance(family, bold, character)) is not None:
+                return width
+        return -1
+
+    def legible(self, text: str) -> str:
+        """On one line, with a box for any character that no font has."""
+        text = re.sub(r"\s", " ", printable(text))
+        if not self._has_chinese and (
+            re.search(f"[{HAN}]", text) or (re.search(f"[{WIDE}]", text) and _installed(CHINESE))
+        ):
+            self.families.insert(1, chinese_family())
+            self._has_chinese = True
+        return "".join(MISSING if self._ems(c, False) < 0 else c for c in text)
+
+    def width(self, text: str, size: float, bold: bool = False) -> float:
+        return sum(self._ems(c, bold) for c in self.legible(text)) * size * MM_PER_POINT
+
+    def _fitting(self, text: str, size: float, bold: bool, room: float) -> int:
+        """How many characters fit, and at least one."""
+        for count, character in enumerate(self.legible(text[:LONGEST_LINE])):
+            room -= self._ems(character, bold) * size * MM_PER_POINT
+            if room < 0:
+                return max(count, 1)
+        return min(len(text), LONGEST_LINE)
+
+    def shortened(self, text: str, size: float, bold: bool, room: float) -> str:
+        if self._fitting(text, size, bold, room + 1e-6) == len(text):
+            return text
+        return text[: self._fitting(text, size, bold, room - self.width("…", size, bold))].rstrip() + "…"
+
+    def wrapped(self, text: str, size: float, room: float, bold: bool = False) -> Iterator[str]:
+        for paragraph in text.strip().splitlines():
+            line = ""
+            for word in WORD.findall(self.legible(paragraph)):
+                if line and self.width(line + word.rstrip(), size, bold) > room:
+                    yield line.rstrip()
+                    line = ""
+                line += word
+                while (count := self._fitting(line, size, bold, room)) < len(line.rstrip()):
+                    yield line[:count]
+                    line = line[count:]
+            yield line.rstrip()
+
+    def lines(self, text: str, size: float, room: float, most: int, bold: bool = False) -> list[str]:
+        """As one paragraph, cut short after `most` lines."""
+        lines = list(islice(self.wrapped(" ".join(text[: 400 * most].split()), size, room, bold), most + 1))
+        if len(lines) > most:
+            lines[most - 1 :] = [self.shortened(lines[most - 1] + " …", size, bold, room)]
+        return lines

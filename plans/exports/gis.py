@@ -1,0 +1,109 @@
+"""The plan as GIS layers in WGS-84. Layers and fields have the same names in every language."""
+
+import json
+import tempfile
+from pathlib import Path
+
+import shapely
+from geopandas import GeoDataFrame
+
+from geodata.disk import unwritable
+from geodata.faults import refusal
+from model.notices import notice
+from plans.exports import tables
+from plans.exports.look import polygons
+from plans.exports.subject import Subject, printable, prose
+from plans.exports.tables import Column
+from plans.maps.layers import Layers
+from plans.snapshot import Snapshot
+from plans.wording import day_sentence
+
+GEOPACKAGE_VERSION = "1.2"  # older QGIS warns of anything newer
+
+
+def geojson(snapshot: Snapshot) -> bytes:
+    """One collection, in which each feature names its `layer`."""
+    subject = _located(snapshot)
+    features = [
+        feature | {"properties": {"layer": name, **feature["properties"]}}
+        for name, layer in _layers(subject).items()
+        for feature in layer.iterfeatures(drop_id=True)
+    ]
+    collection = {
+        "type": "FeatureCollection",
+        "name": printable(subject.title),
+        "description": _description(subject),
+        "features": features,
+    }
+    return json.dumps(collection, ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode() + b"\n"
+
+
+def gpkg(snapshot: Snapshot) -> bytes:
+    from pyogrio import write_dataframe
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    subject = _located(snapshot)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "plan.gpkg")
+        try:
+            for name, layer in _layers(subject).items():
+                write_dataframe(
+                    layer,
+                    path,
+                    layer=name,
+                    dataset_options={"VERSION": GEOPACKAGE_VERSION},
+                    layer_options={"DESCRIPTION": _description(subject)},
+                )
+        except (DataLayerError, DataSourceError) as error:  # as on a full disk
+            raise unwritable(path, OSError(None, str(error))) from None
+        return path.read_bytes()
+
+
+def _located(snapshot: Snapshot) -> Subject:
+    subject = Subject(snapshot)
+    if subject.places.schematic:
+        raise refusal(
+            notice(
+                "The case has no coordinates, so it cannot become GIS layers. Give its nodes and hubs "
+                "lon and lat, or export the schematic as PDF, PNG, SVG or HTML."
+            )
+        )
+    return subject
+
+
+def _description(subject: Subject) -> str:
+    return printable(prose([subject.statement, day_sentence(subject.day), subject.credit]))
+
+
+def _layer(columns: list[Column], like: GeoDataFrame) -> GeoDataFrame:
+    layer = GeoDataFrame({column.field: column.cells for column in columns}, geometry=like.geometry)
+    # A column of figures may be all empty, and must still be one of figures.
+    return layer.astype({c.field: float for c in columns if c.digits is not None and None in c.cells})
+
+
+def _layers(subject: Subject) -> Layers:
+    """In drawing order, lowest first, and without the empty ones."""
+    drawn, case = subject.layers, subject.case
+    hub_located = {hub.id: None not in (hub.lon, hub.lat) for hub in case.hubs}
+    node_located = {node.id: None not in (node.lon, node.lat) for node in case.nodes}
+    areas = [shapely.MultiPolygon(polygons(area)) for area in drawn["catchments"].geometry]
+    layers = {
+        "catchments": drawn["catchments"].set_geometry(areas, crs=4326),
+        "roads": drawn["roads"],
+        "corridors": drawn["corridors"]
+        .astype({"length_km": float})
+        .assign(used=[not u for u in subject.unused]),
+        "routes": drawn["routes"],
+        "lines": _layer(tables.lines(subject) + tables.hourly_loadings(subject), drawn["lines"]),
+        "hubs": drawn["hubs"].rename(columns={"id": "hub"}).assign(located=list(hub_located.values())),
+        "nodes": _layer(tables.nodes(subject) + tables.hourly_voltages(subject), drawn["voltages"]).assign(
+            located=[node_located[node.id] for node in subject.day.nodes]
+        ),
+        "stations": _layer(tables.stations(subject), drawn["stations"]).assign(
+            station_type=subject.study.station_type,
+            colour=[station.colour for station in subject.stations],
+            located=[hub_located[station.hub.id] for station in subject.stations],
+        ),
+    }
+    kept = {name: layer[~layer.is_empty] for name, layer in layers.items()}
+    return {name: layer for name, layer in kept.items() if len(layer)}

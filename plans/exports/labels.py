@@ -1,0 +1,45 @@
+"""Places for labels: beside their marks, clear of each other, and off the lines where they can be."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+
+from plans.exports.sheet import Box
+
+# Below first, as on the screen.
+ANGLES = np.radians([90, 270, 0, 180, 45, 135, 315, 225, 22, 68, 112, 158, 202, 248, 292, 338])
+DIRECTIONS = np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
+CLEARANCE = 0.3
+COST_OF_COVERING = 2.5  # as bad as this many mm further from the mark
+
+
+class Labels:
+    """Greedy: a label that is placed first gets the best spot."""
+
+    def __init__(self, frame: Box, better_uncovered: Iterable[shapely.Geometry]) -> None:
+        self.frame = frame
+        self.taken: list[Box] = []
+        self.underneath = shapely.STRtree(list(better_uncovered))
+
+    def place(self, mark: Box, width: float, height: float, reach: float) -> Box | None:
+        """Within `reach` of the mark's edge, or None where there is no room."""
+        gaps = np.arange(CLEARANCE + 0.1, reach + CLEARANCE + 0.2, 1.5)
+        half = np.array([width, height]) / 2
+        outwards = DIRECTIONS / np.abs(DIRECTIONS).max(axis=1, keepdims=True)
+        middles = mark.middle + outwards * (half + mark.width / 2 + gaps[:, None, None])
+        boxes = np.concatenate([middles - half, middles + half], axis=-1).reshape(-1, 4)
+        costs = (gaps[:, None] + 0.12 * np.arange(len(ANGLES))).ravel()
+
+        taken = np.reshape(self.taken, (-1, 4))
+        hits = (boxes[:, None, :2] < taken[:, 2:] + CLEARANCE) & (
+            boxes[:, None, 2:] > taken[:, :2] - CLEARANCE
+        )
+        inside = (boxes[:, :2] > np.add(self.frame[:2], 1)) & (boxes[:, 2:] < np.add(self.frame[2:], -1))
+        free = inside.all(axis=1) & ~hits.all(axis=2).any(axis=1)
+        if not free.any():
+            return None
+        covering = self.underneath.query(shapely.box(*boxes.T), predicate="intersects")[0]
+        costs += COST_OF_COVERING * np.sqrt(np.bincount(covering, minlength=len(boxes)))
+        self.taken.append(Box(*boxes[np.where(free, costs, np.inf).argmin()].tolist()))
+        return self.taken[-1]

@@ -1,0 +1,123 @@
+"""An A4 landscape sheet to draw on, in millimetres from its top left corner. Type sizes are in points."""
+
+import logging
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib import style
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import FancyBboxPatch
+from numpy.typing import ArrayLike
+
+from plans.exports.fonts import MM_PER_POINT, Typeface
+from plans.maps.palette import INK
+
+WIDTH, HEIGHT, MARGIN = 297, 210, 13
+RULE = "#dde3e9"
+SOFT = "#55657a"  # secondary text, dark enough for a printer
+LEADING = 1.45
+STYLE = {"text.parse_math": False, "text.hinting": "no_hinting", "svg.fonttype": "none", "svg.hashsalt": ""}
+
+_one_at_a_time = threading.Lock()
+
+
+@contextmanager
+def drawing() -> Iterator[Typeface]:
+    """matplotlib's settings belong to the whole process, and a user's matplotlibrc must not reach in."""
+    fonts_log = logging.getLogger("matplotlib.font_manager")  # it complains of every font with no bold
+    with _one_at_a_time, style.context(["default", STYLE]):
+        level = fonts_log.level
+        fonts_log.setLevel(logging.ERROR)
+        try:
+            yield Typeface()
+        finally:
+            fonts_log.setLevel(level)
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    @classmethod
+    def around(cls, x: float, y: float, width: float, height: float) -> "Box":
+        return cls(x - width / 2, y - height / 2, x + width / 2, y + height / 2)
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.bottom - self.top
+
+    @property
+    def middle(self) -> tuple[float, float]:
+        return (self.left + self.right) / 2, (self.top + self.bottom) / 2
+
+
+def line_height(size: float) -> float:
+    return LEADING * size * MM_PER_POINT
+
+
+class Sheet:
+    """What is drawn later lies on top."""
+
+    def __init__(self, typeface: Typeface, width: float = WIDTH, height: float = HEIGHT) -> None:
+        self.typeface = typeface
+        self.figure = Figure(figsize=(width / 25.4, height / 25.4))
+        self.axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
+        self.axes.set_axis_off()
+
+    def add(self, artist: Any) -> Any:
+        artist.set(zorder=1, clip_on=False)
+        return self.axes.add_artist(artist)
+
+    def text(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        size: float,
+        colour: str = INK,
+        *,
+        bold: bool = False,
+        align: str = "left",
+        room: float = WIDTH,
+    ) -> float:
+        """One line whose capitals are centred on `y`, cut short to fit `room`. Gives its width."""
+        if not text:
+            return 0
+        text = self.typeface.legible(self.typeface.shortened(text, size, bold, room))
+        baseline = y + 0.36 * size * MM_PER_POINT
+        font = self.typeface.properties(size, bold)
+        self.axes.text(x, baseline, text, fontproperties=font, color=colour, ha=align, zorder=1)
+        return self.typeface.width(text, size, bold)
+
+    def box(self, box: Box, fill: str, edge: str = "none", radius: float = 0, **options: Any) -> Any:
+        corners = f"round,pad=0,rounding_size={radius}" if radius else "square,pad=0"
+        look = {"facecolor": fill, "edgecolor": edge, "linewidth": 0.5} | options
+        return self.add(FancyBboxPatch(box[:2], box.width, box.height, corners, **look))
+
+    def strokes(self, paths: Iterable[ArrayLike], colour: Any, width: Any, **options: Any) -> Any:
+        look: dict[str, Any] = {"capstyle": "round", "joinstyle": "round"} | options
+        return self.add(LineCollection(list(paths), colors=colour, linewidths=width, **look))
+
+    def rule(self, left: float, right: float, y: float, colour: str = RULE, width: float = 0.5) -> None:
+        self.strokes([[(left, y), (right, y)]], colour, width, capstyle="butt")
+
+    def dots(
+        self, points: ArrayLike, diameter: float, fill: Any, edge: str = "white", **options: Any
+    ) -> None:
+        x, y = np.reshape(points, (-1, 2)).T
+        look: dict[str, Any] = {"linewidths": 0.28 * diameter, "zorder": 1, "clip_on": False} | options
+        self.axes.scatter(x, y, (diameter / MM_PER_POINT) ** 2, facecolors=fill, edgecolors=edge, **look)
+
+    def picture(self, pixels: np.ndarray, box: Box, **options: Any) -> Any:
+        extent = (box.left, box.right, box.bottom, box.top)
+        return self.axes.imshow(pixels, extent=extent, aspect="auto", zorder=1, **options)

@@ -1,0 +1,107 @@
+"""The plan that is being exported: its layers, and the words that every format says of it."""
+
+import re
+from functools import cached_property
+from typing import NamedTuple
+
+from model.case import Hub
+from model.result import StationDay
+from plans.figures import hardest_hour
+from plans.language import _, ngettext, say
+from plans.maps.layers import CaseMap, Layers, plan_layers, station_colours
+from plans.snapshot import Snapshot
+from plans.wording import OPTION_TITLES, case_description, case_title, hub_title
+
+# The Longgang cases, and copies of them, describe themselves so.
+LONGGANG = "Reconstructed study case. Junction positions are real"
+UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """Without the characters that XML, UTF-8 or a font cannot hold."""
+    return UNPRINTABLE.sub(" ", text.replace("\r\n", "\n"))
+
+
+class Station(NamedTuple):
+    hub: Hub
+    day: StationDay
+    colour: str
+    people: float
+    mean_trip_km: float | None
+
+    @property
+    def title(self) -> str:
+        return hub_title(self.hub)
+
+
+class Subject:
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.snapshot = snapshot
+        self.case, self.study, self.day = snapshot.case, snapshot.study, snapshot.day
+        self.places = CaseMap(snapshot.case)
+        self.hour = hardest_hour(snapshot)
+
+    @cached_property
+    def layers(self) -> Layers:
+        return self.places.layers | plan_layers(self.places, self.snapshot)
+
+    @cached_property
+    def stations(self) -> list[Station]:
+        hubs, colours = {hub.id: hub for hub in self.case.hubs}, station_colours(self.snapshot)
+        people = dict(self.layers["catchments"][["station", "population"]].to_numpy())
+        stations = []
+        for day in self.day.stations:
+            trips = [trip for trip in self.snapshot.trips if trip.station == day.hub]
+            sessions = sum(trip.sessions for trip in trips)
+            mean_km = sum(trip.sessions * trip.distance_km for trip in trips) / sessions if sessions else None
+            stations.append(Station(hubs[day.hub], day, colours[day.hub], people.get(day.hub, 0), mean_km))
+        return stations
+
+    @cached_property
+    def unused(self) -> list[bool]:
+        """For each of the case's corridors, whether the plan leaves it out."""
+        used = set(map(frozenset, self.snapshot.plan.lines))
+        return [{corridor.start, corridor.end} not in used for corridor in self.case.corridors]
+
+    @property
+    def title(self) -> str:
+        return self.snapshot.name.strip() or case_title(self.case)
+
+    @property
+    def subtitle(self) -> str:
+        what = [_("Network plan")]
+        if count := len(self.day.stations):
+            stations = ngettext(
+                "$count charging station and the grid that feeds it",
+                "$count charging stations and the grid that feeds them",
+                count,
+            )
+            what = [stations, _(OPTION_TITLES[self.study.station_type])]
+        return " · ".join([case_title(self.case), *what] if self.snapshot.name.strip() else what)
+
+    @property
+    def statement(self) -> str:
+        """What is real and what is modelled."""
+        sentences = [
+            case_description(self.case).strip() or _("The network and its loads are as the case gives them."),
+            _("The plan's costs, flows and voltages are modelled, not measured."),
+        ]
+        if self.places.schematic:
+            sentences.append(_("The case has no coordinates, so the map is a schematic and not to scale."))
+        return prose(sentences)
+
+    @property
+    def credit(self) -> str:
+        made = _("Made with voltsite.")
+        if self.case.description.startswith(LONGGANG):
+            return prose([_("Junction positions © OpenStreetMap contributors."), made])
+        return made
+
+    @property
+    def warnings(self) -> list[str]:
+        return [say(warning) for warning in self.snapshot.warnings]
+
+
+def prose(sentences: list[str]) -> str:
+    """A Chinese full stop brings its own space."""
+    return " ".join(filter(None, sentences)).replace("。 ", "。")
