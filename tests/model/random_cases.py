@@ -19,12 +19,18 @@ ZONES = ("residential", "office")
 # With storage the hours are coupled, so only these have load and sun: the corners stay countable.
 STORAGE_HOURS = (11, 18)
 
+BASE = {
+    "max_stations": 3, "fleet_min": 120, "fleet_max": 200, "battery_kwh": 300.0, "ev_max_kw": 60.0,
+    "demand_scenarios": 2, "travel_cost_per_km": 0.5, "pv_kw": 200.0, "line_cost_per_km": 60_000.0,
+    "line_r_ohm_per_km": 0.5, "charger_cost": 100_000.0, "pv_cost": 400_000.0, "ess_cost": 50_000.0,
+    "ess_kwh": 400.0, "v_min_pu": 0.5, "v_max_pu": 1.5, "line_capacity_kva": 20_000.0,
+}  # fmt: skip
 SETTINGS = {
     "ev": {"station_type": "ev"},
     "pv-ev": {"station_type": "pv-ev"},
     "storage": {"station_type": "pv-ess-ev", "max_stations": 2, "demand_scenarios": 1},
-    "reverse-flow": {"pv_kw": 1500.0, "pv_fluctuation": 0.6, "load_fluctuation": 0.5, "pv_subsidy_per_kw": 0.0,
-                     "pv_subsidy_per_kwh": 0.0, "pv_cost": 100_000.0},
+    "reverse-flow": {"pv_kw": 1500.0, "pv_fluctuation": 0.6, "load_fluctuation": 0.5,
+                     "pv_subsidy_per_kw": 0.0, "pv_subsidy_per_kwh": 0.0, "pv_cost": 100_000.0},
     "zones": {"min_stations_per_zone": 1},
     "own-zone": {"routing": "own-zone", "max_stations": None},
     "ro": {"uncertainty": "ro"},
@@ -213,12 +219,7 @@ def random_case(seed, situation="pv-ev", *, loads=None, hubs=None, extra_corrido
     case = _case(
         rng, features, *(size if given is None else given for size, given in zip(sizes, asked, strict=True))
     )
-    settings = {
-        "min_stations": 1 + seed % 2, "max_stations": 3, "fleet_min": 120, "fleet_max": 200, "battery_kwh": 300.0,
-        "ev_max_kw": 60.0, "demand_scenarios": 2, "seed": seed, "travel_cost_per_km": 0.5, "pv_kw": 200.0,
-        "line_cost_per_km": 60_000.0, "line_r_ohm_per_km": 0.5, "charger_cost": 100_000.0, "pv_cost": 400_000.0,
-        "ess_cost": 50_000.0, "ess_kwh": 400.0, "v_min_pu": 0.5, "v_max_pu": 1.5, "line_capacity_kva": 20_000.0,
-    }  # fmt: skip
+    settings = BASE | {"min_stations": 1 + seed % 2, "seed": seed}
     for feature in features:
         settings |= SETTINGS.get(feature, {})
     for feature in features:

@@ -1,0 +1,68 @@
+"""The storage dispatch of least loss on many days at once, where a QP for each would be too slow."""
+
+import numpy as np
+
+from model.arrays import Floats
+from model.case import HOURS
+from model.lower.box import Box
+from model.lower.feeders import Feeders
+from model.lower.limits import TOLERANCE, limits
+from model.lower.storage import best_dispatch
+from model.masters.compact.arbitrage import best_dispatches
+
+SETTLED_SHARE = 2e-4  # of a day's loss cost: the most that a better dispatch could still save
+MOST_STEPS = 200
+
+
+def _unlimited_dispatch(feeders: Feeders, p_kw: Floats, loss_cost: Floats) -> Floats:
+    """Frank-Wolfe steps, one store after another, towards its cheapest day at the marginal cost of loss."""
+    assert feeders.battery is not None
+    drop, price = feeders.levers["drop"], feeders.loss_price
+    shared = drop[feeders.store_nodes]
+    idle_drop = np.tensordot(drop, p_kw, (0, 0))
+    net_kw = np.zeros_like(idle_drop)
+    days = np.arange(p_kw.shape[1])
+    for _step in range(MOST_STEPS):
+        moving, gap = net_kw[:, days], np.zeros(len(days))
+        target = np.empty((len(days), HOURS))
+        for store in np.flatnonzero(shared.diagonal()):
+            slope = 2 * price * (idle_drop[store, days] + np.tensordot(shared[store], moving, 1))
+            best_dispatches(feeders.battery, slope, target)
+            direction = target - moving[store]
+            saving = -(slope * direction).sum(axis=1)
+            bend = 2 * shared[store, store] * direction**2 @ price
+            moving[store] += (saving / np.maximum(bend, 1e-300)).clip(0, 1)[:, None] * direction
+            gap += saving
+        net_kw[:, days] = moving
+        days = days[gap > SETTLED_SHARE * loss_cost[days]]
+        if not len(days):
+            break
+    return net_kw
+
+
+def loss_costs(feeders: Feeders, p_kw: Floats, q_kvar: Floats) -> Floats:
+    """(day,): a year of each day's losses, for loads that are (node, day, hour)."""
+    tree = feeders.tree
+    squared = sum(tree.flows(load.reshape(len(load), -1)) ** 2 for load in (p_kw, q_kvar))
+    return (tree.r_ohm @ squared).reshape(-1, HOURS) @ feeders.loss_price
+
+
+def _days_past_a_limit(feeders: Feeders, p_kw: Floats, q_kvar: Floats) -> list[int]:
+    p, q = (load.reshape(len(load), -1) for load in (p_kw, q_kvar))
+    rooms = limits(feeders.tree, Box(p, p, q, q), feeders.study, feeders.nominal_kv)
+    least = np.min([limit.room.min(axis=0) for limit in rooms], axis=0)
+    return np.flatnonzero(least.reshape(-1, HOURS).min(axis=1) < -TOLERANCE).tolist()
+
+
+def with_storage(feeders: Feeders, p_kw: Floats, q_kvar: Floats) -> Floats:
+    """The net loads, (node, day, hour), once the stores have run. They keep the limits where they can."""
+    if not len(feeders.store_nodes):
+        return p_kw
+    net_kw = _unlimited_dispatch(feeders, p_kw, loss_costs(feeders, p_kw, q_kvar))
+    dispatched = p_kw + np.tensordot(feeders.placement, net_kw, 1)
+    for day in _days_past_a_limit(feeders, dispatched, q_kvar):
+        point = Box(p_kw[:, day], p_kw[:, day], q_kvar[:, day], q_kvar[:, day])
+        dispatch, _ = best_dispatch(feeders, point, point)
+        if dispatch is not None:
+            dispatched[:, day] = p_kw[:, day] + feeders.placement @ dispatch.net_kw
+    return dispatched

@@ -1,0 +1,98 @@
+"""The upper level: a radial network and a siting, equations (1) to (7)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from model.arrays import Floats, Ints
+from model.problem import Design, Problem
+from model.solvers.program import Expression, Program, Variables, dot
+from model.upper.network import Network
+
+
+@dataclass(frozen=True)
+class Links:
+    """Corridors, or their two directions, each with the binary that lets it carry a flow from tail to head."""
+
+    corridor: Ints
+    tail: Ints
+    head: Ints
+    on: Variables
+    directed: bool
+
+    def inflow(self, flow: Variables, node: int) -> Expression:
+        return dot(1.0 * (self.head == node) - (self.tail == node), flow.items)
+
+
+@dataclass(frozen=True)
+class Investment:
+    lines: Links
+    arcs: Links
+    stations: Variables  # (hub,)
+    cost: Expression  # a year
+
+    def design(self, solution: Floats) -> Design:
+        lines = self.lines.corridor[self.lines.on.at(solution) > 0.5]
+        return Design(tuple(lines.tolist()), tuple(np.flatnonzero(self.stations.at(solution) > 0.5).tolist()))
+
+    def siting_changes(self, sites: tuple[int, ...]) -> Expression:
+        """How many hubs differ from this siting."""
+        chosen = np.isin(np.arange(len(self.stations.items)), sites)
+        return len(sites) + dot(np.where(chosen, -1, 1), self.stations.items)
+
+
+def add_investment(program: Program, problem: Problem) -> Investment:
+    """Equation (1): what is built, and its cost a year."""
+    network, rules = problem.network, problem.rules
+    usable = np.flatnonzero(network.usable)
+    start, end = network.ends[usable].T
+    lines = Links(usable, start, end, program.binaries("line", len(usable), network.required[usable]), False)
+    both_ways = np.array([np.tile(usable, 2), np.concatenate([start, end]), np.concatenate([end, start])])
+    corridor, tail, head = both_ways[:, ~network.is_substation[both_ways[2]]]
+    arcs = Links(corridor, tail, head, program.binaries("feeds", len(head)), True)
+    stations = program.binaries("station", len(rules.zone), rules.required, ~rules.forbidden)
+    add_radiality(program, network, lines, arcs)
+    add_fictitious_flow(program, network, arcs)
+    add_station_counts(program, problem, stations)
+    cost = dot(network.cost[usable], lines.on.items) + dot(problem.site_cost, stations.items)
+    return Investment(lines, arcs, stations, cost)
+
+
+def add_radiality(program: Program, network: Network, lines: Links, arcs: Links) -> None:
+    """Equations (2) to (4): a line runs one way, a load has one parent, and no arc enters a substation."""
+    ways = (dot(arcs.corridor == corridor, arcs.on.items) for corridor in lines.corridor)
+    program.add("one_way", (way == line for way, line in zip(ways, lines.on.items, strict=True)))
+    loads = np.flatnonzero(~network.is_substation)
+    program.add("one_parent", (dot(arcs.head == node, arcs.on.items) == 1 for node in loads))
+
+
+def add_fictitious_flow(program: Program, network: Network, arcs: Links) -> None:
+    """Equations (5) and (6): every load draws one unit, so a loop of idle nodes cannot stand alone."""
+    loads = np.flatnonzero(~network.is_substation)
+    flow = program.variables("fictitious_flow", len(arcs.head))
+    program.add("fictitious_balance", (arcs.inflow(flow, node) == 1 for node in loads))
+    pairs = zip(flow.items, arcs.on.items, strict=True)
+    program.add("fictitious_if_built", (carried <= len(loads) * on for carried, on in pairs))
+
+
+def add_station_counts(program: Program, problem: Problem, stations: Variables) -> None:
+    """Equation (7), in all and by zone."""
+    rules, study = problem.rules, problem.study
+    count = dot(1, stations.items)
+    program.add("station_count", [count >= rules.fewest, count <= rules.most])
+    for zone, fewest in enumerate(rules.zone_fewest.tolist()):
+        count = dot(rules.zone == zone, stations.items)
+        program.add("station_count", [count >= fewest])
+        if study.routing == "own-zone" and study.min_sessions_per_station:
+            quietest = int(problem.demand.sessions[:, rules.zone == zone].sum(axis=1).min())
+            program.add("station_count", [count <= quietest // study.min_sessions_per_station])
+
+
+def exclude_design(program: Program, investment: Investment, design: Design) -> None:
+    """A design whose exact value is known needs no more search."""
+    kept = dot(np.isin(investment.lines.corridor, design.lines), investment.lines.on.items)
+    program.add("priced", [len(design.lines) - kept + investment.siting_changes(design.sites) >= 1])
+
+
+def exclude_siting(program: Program, investment: Investment, sites: tuple[int, ...]) -> None:
+    program.add("priced", [investment.siting_changes(sites) >= 1])
