@@ -47,3 +47,9 @@ class Chapter(NamedTuple):
     title: str
     left: Sequence[Section]
     right: Sequence[Section]
+
+    def on_screen(self) -> tuple[list[Section], list[Section]]:
+        """Without the printed map, whose room goes to the section beside it."""
+        left = [section for section in self.left if not isinstance(section.blocks[0], CatchmentMap)]
+        moved = len(self.left) - len(left)
+        return [*self.right[:moved], *left], list(self.right[moved:])

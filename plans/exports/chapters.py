@@ -123,7 +123,7 @@ def _alternatives(snapshot: Snapshot) -> Iterator[Section]:
 
 def _stations(subject: Subject) -> Chapter:
     stations, few = subject.stations, len(subject.stations) <= FEW_STATIONS
-    left = [Section(_("Who charges where"), [CatchmentMap(108)])]
+    left = [Section(_("Who charges where"), [CatchmentMap(116)])]
     if shares := coverage(subject.case, subject.snapshot):
         near = [(_("Within $km km", km=km), percent(share)) for km, share in shares.items()]
         left.append(Section(_("People near a station, by road"), [Table(near, bars=list(shares.values()))]))
@@ -191,9 +191,8 @@ def _voltages(subject: Subject) -> Chapter:
         (_name(line), number(line.capacity_kva), number(100 * max(line.loading), 1))
         for line in sorted(day.lines, key=lambda line: -max(line.loading))[:MOST_ROWS]
     ]
-    reading = _(
-        "Each dot is a node. 1 p.u. is the nominal voltage, $kv kV.", kv=f"{subject.case.nominal_kv:g}"
-    )
+    nominal_kv = f"{subject.case.nominal_kv:g}"
+    reading = _("Each dot is a node. 1 p.u. is the nominal voltage, $kv kV.", kv=nominal_kv)
     left = [
         Section(_("Voltage through the day"), [Chart(_voltage_day(subject), 78), verdict]),
         Section(_("Weakest nodes"), [Table(weakest, (_("Node"), _("Hour"), _("Lowest voltage (p.u.)")))]),

@@ -8,10 +8,9 @@ import shapely
 from numpy.typing import ArrayLike
 from pyproj import Geod
 
-from plans.exports.subject import Station, Subject
+from plans.exports.subject import Subject
 from plans.language import _
 from plans.maps import palette
-from plans.maps.positions import Position
 from plans.wording import OPTION_TITLES, clock, number, percent
 
 ICONS = Path(__file__).resolve().parents[2] / "assets" / "icons"
@@ -33,13 +32,6 @@ def widest_loading(subject: Subject) -> float:
     """The loading that is drawn widest. It is below 1 on a lightly loaded grid, or all lines would be thin."""
     highest = max((max(line.loading) for line in subject.day.lines), default=0)
     return next((top for top in (0.1, 0.2, 0.5) if highest <= top), 1)
-
-
-def feeds(subject: Subject) -> list[tuple[Station, list[Position]]]:
-    """From each station that stands apart from its node, which would otherwise look cut off."""
-    places = subject.places
-    links = [(s, [places.hubs[s.hub.id], places.nodes[s.hub.node]]) for s in subject.stations]
-    return [(station, ends) for station, ends in links if ends[0] != ends[1] and not places.schematic]
 
 
 class Ground:
@@ -84,7 +76,7 @@ def legend(subject: Subject, hour: int | None) -> list[Key]:
     entries = [
         (subject.stations, "station", _(OPTION_TITLES[subject.study.station_type]), ()),
         (True, "substation", _("Substation"), (palette.SUBSTATION,)),
-        (feeds(subject), "feed", _("Station to the node that feeds it"), ()),
+        (len(subject.feeds), "feed", _("Station to the node that feeds it"), ()),
         (case.hubs, "hub", _("Candidate site"), (palette.HUB,)),
         (case.roads, "road", _("Road"), (palette.ROAD,)),
         (unused, "dashes", spare, (palette.CORRIDOR,)),

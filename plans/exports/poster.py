@@ -131,7 +131,7 @@ def _symbol(sheet: Sheet, key: Key, station_type: str, x: float, y: float) -> No
         case "hub":
             sheet.dots([x, y], 1.6, "white", colour, linewidths=0.7)
         case "feed":
-            sheet.strokes(stroke, colour, 1.6, linestyles=[DOTS])
+            sheet.strokes(stroke, colour, 2.2, linestyles=[DOTS])
         case "dashes":
             sheet.strokes(stroke, colour, 0.75, linestyles=[DASHES], capstyle="butt")
         case _:

@@ -28,7 +28,7 @@ class Ticks(NamedTuple):
         low, high = float(np.nanmin(values)), float(np.nanmax(values))
         if high - low < 1e-3:
             high = low + 1e-3
-        ticks = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high + 0.01 * (high - low))
+        ticks = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(round(low, 6), round(high, 6))
         digits = max(0, -int(np.floor(np.log10(ticks[1] - ticks[0]) + 1e-9)))
         return cls(ticks[0], ticks[-1], {tick: number(tick, digits) for tick in ticks})
 

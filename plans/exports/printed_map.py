@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from plans.exports.icons import station_pin, substation_pin
 from plans.exports.labels import Labels
-from plans.exports.look import EDGE, Ground, feeds, polygons, symbol_size, widest_loading
+from plans.exports.look import EDGE, Ground, polygons, symbol_size, widest_loading
 from plans.exports.sheet import SOFT, Box, Sheet
 from plans.exports.subject import Subject
 from plans.language import _
@@ -21,7 +21,7 @@ from plans.maps import palette
 from plans.wording import node_title, percent
 
 POINTS_PER_PIXEL = 0.8
-DASHES, DOTS = (0, (3.5, 3)), (0, (0.01, 1.9))
+DASHES, DOTS = (0, (3.5, 3)), (0, (0.01, 1.6))
 MOST_STRETCH = 1.5  # of a schematic, to fill its frame
 PADDING = 5
 WIDEST_LABEL = 46
@@ -115,8 +115,11 @@ class PrintedMap:
         widths = [POINTS_PER_PIXEL * self.size * palette.line_width(loading / widest) for loading in loadings]
         colours = [palette.line_colour(loading) for loading in loadings]
         self.sheet.strokes(self.paths(lines.geometry), colours, widths, gid="lines")
-        for station, ends in feeds(self.subject):
-            self.sheet.strokes([self.at(ends)], station.colour, 2.2 * self.size, linestyles=[DOTS])
+        feeds = self.subject.feeds
+        self.sheet.strokes(self.paths(feeds.geometry), "white", 2.6 * self.size)
+        self.sheet.strokes(
+            self.paths(feeds.geometry), list(feeds["colour"]), 2.6 * self.size, linestyles=[DOTS]
+        )
 
     def _nodes(self) -> None:
         voltages = [v_pu[self.subject.hour] for v_pu in self.layers["voltages"]["v_pu"]]
@@ -138,15 +141,14 @@ class PrintedMap:
         places, size = self.subject.places, self.pin_size
         stations = [Box.around(*self.at(places.hubs[s.hub.id])[0], size, size) for s in self.subject.stations]
         labels.taken += stations
-        nodes = [node for node in self.subject.case.nodes if with_substations and node.kind == "substation"]
-        substations = [self._substation_box(node.id, stations, labels) for node in nodes]
+        titles = self.subject.substation_titles if with_substations else {}
+        substations = [self._substation_box(node, stations, labels) for node in titles]
 
         type_size = float(np.clip(1.08 * size, 6, 9.5))
         wanted = [
             (s.title, box, type_size, True) for s, box in zip(self.subject.stations, stations, strict=True)
         ]
-        for node, box in zip(nodes, substations, strict=True):
-            title = node_title(node.id, node.kind) if len(nodes) > 1 else _("Substation")
+        for title, box in zip(titles.values(), substations, strict=True):
             wanted.append((title, box, max(0.82 * type_size, 6), False))
         placed = [self._find_room(labels, *label) for label in wanted]
         for box in substations:

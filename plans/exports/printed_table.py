@@ -19,7 +19,7 @@ BARS = (0.33, 0.79)  # where they start and end, as shares of the width
 class PrintedTable:
     def __init__(self, table: Table, typeface: Typeface, width: float) -> None:
         self.table, self.typeface = table, typeface
-        self.size, self.padding = (8, 0.75) if table.compact else (9, 2.1)
+        self.size, self.padding = (8, 0.75) if table.compact else (9.5, 2.3)
         self.indent = SWATCH if table.swatches else 0
         rows = [row for row in (*table.rows, table.head, table.total) if row]
         wanted = np.max(

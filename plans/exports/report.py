@@ -20,7 +20,7 @@ from plans.snapshot import Snapshot
 TOP, BOTTOM, GUTTER = 28, HEIGHT - 15, 13
 COLUMN = (WIDTH - 2 * MARGIN - GUTTER) / 2
 HEADING, BETWEEN_SECTIONS = 7.5, 5
-TONES = {"plain": (9, INK), "lead": (15, ACCENT), "note": (7.5, SOFT), "warning": (9, ALERT)}
+TONES = {"plain": (9.5, INK), "lead": (15, ACCENT), "note": (7.5, SOFT), "warning": (9.5, ALERT)}
 MOST_LETTERS = 4000  # of one paragraph
 
 

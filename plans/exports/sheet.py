@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import style
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch
+from matplotlib.path import Path as Outline
 from numpy.typing import ArrayLike
 
 from plans.exports.fonts import MM_PER_POINT, Typeface
@@ -75,7 +77,8 @@ class Sheet:
         self.axes.set_axis_off()
 
     def add(self, artist: Any) -> Any:
-        artist.set(zorder=1, clip_on=False)
+        artist.set_zorder(1)
+        artist.set_clip_on(False)
         return self.axes.add_artist(artist)
 
     def text(
@@ -109,14 +112,15 @@ class Sheet:
         return self.add(LineCollection(list(paths), colors=colour, linewidths=width, **look))
 
     def rule(self, left: float, right: float, y: float, colour: str = RULE, width: float = 0.5) -> None:
-        self.strokes([[(left, y), (right, y)]], colour, width, capstyle="butt")
+        self.add(Line2D([left, right], [y, y], width, color=colour, solid_capstyle="butt"))
 
     def dots(
         self, points: ArrayLike, diameter: float, fill: Any, edge: str = "white", **options: Any
     ) -> None:
-        x, y = np.reshape(points, (-1, 2)).T
-        look: dict[str, Any] = {"linewidths": 0.28 * diameter, "zorder": 1, "clip_on": False} | options
-        self.axes.scatter(x, y, (diameter / MM_PER_POINT) ** 2, facecolors=fill, edgecolors=edge, **look)
+        centres = np.reshape(points, (-1, 2))
+        look: dict[str, Any] = {"linewidths": 0.28 * diameter} | options
+        circles = [Outline.circle(centre, diameter / 2) for centre in centres]
+        self.add(PathCollection(circles, facecolors=fill, edgecolors=edge, **look))
 
     def picture(self, pixels: np.ndarray, box: Box, **options: Any) -> Any:
         extent = (box.left, box.right, box.bottom, box.top)

@@ -4,13 +4,15 @@ import re
 from functools import cached_property
 from typing import NamedTuple
 
+from geopandas import GeoDataFrame
+
 from model.case import Hub
 from model.result import StationDay
 from plans.figures import hardest_hour
 from plans.language import _, ngettext, say
-from plans.maps.layers import CaseMap, Layers, plan_layers, station_colours
+from plans.maps.layers import CaseMap, Layers, feeds, plan_layers, station_colours
 from plans.snapshot import Snapshot
-from plans.wording import OPTION_TITLES, case_description, case_title, hub_title
+from plans.wording import OPTION_TITLES, case_description, case_title, hub_title, node_title
 
 # The Longgang cases, and copies of them, describe themselves so.
 LONGGANG = "Reconstructed study case. Junction positions are real"
@@ -56,6 +58,16 @@ class Subject:
             mean_km = sum(trip.sessions * trip.distance_km for trip in trips) / sessions if sessions else None
             stations.append(Station(hubs[day.hub], day, colours[day.hub], people.get(day.hub, 0), mean_km))
         return stations
+
+    @cached_property
+    def feeds(self) -> GeoDataFrame:
+        return feeds(self.places, self.snapshot)
+
+    @property
+    def substation_titles(self) -> dict[str, str]:
+        """By node. A lone substation needs no number."""
+        nodes = [node for node in self.case.nodes if node.kind == "substation"]
+        return {node.id: node_title(node.id, node.kind) if nodes[1:] else _("Substation") for node in nodes}
 
     @cached_property
     def unused(self) -> list[bool]:

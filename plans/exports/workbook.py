@@ -145,6 +145,10 @@ def _summary(sheet: Worksheet, subject: Subject) -> None:
     _fit_to_paper(sheet, 1)
 
 
+def _in(title: str, unit: str) -> str:
+    return f"{title} ({unit})"
+
+
 def _yearly(snapshot: Snapshot) -> tuple[float, str, int]:
     """The divisor, unit and digits of money a year."""
     divisor, unit = money_scale(snapshot.case.currency)
@@ -154,9 +158,9 @@ def _yearly(snapshot: Snapshot) -> tuple[float, str, int]:
 def _figures(subject: Subject) -> Iterator[tuple[str, float | None, int, str]]:
     snapshot, ac, bounds = subject.snapshot, subject.snapshot.ac, subject.snapshot.bounds
     divisor, unit, digits = _yearly(snapshot)
-    yield f"{_('Planning cost')} ({unit})", snapshot.costs.planning / divisor, digits, ""
-    yield f"{_('Proven floor')} ({unit})", bounds.lower / divisor, digits, _(STATUS_TITLES[snapshot.status])
-    yield f"{_('Gap')} (%)", 100 * bounds.gap, 4, gap_sentence(bounds.gap)
+    yield _in(_("Planning cost"), unit), snapshot.costs.planning / divisor, digits, ""
+    yield _in(_("Proven floor"), unit), bounds.lower / divisor, digits, _(STATUS_TITLES[snapshot.status])
+    yield _in(_("Gap"), "%"), 100 * bounds.gap, 4, gap_sentence(bounds.gap)
     yield _("Stations"), len(snapshot.plan.stations), 0, ""
     yield _("Lines in use"), len(snapshot.plan.lines), 0, ""
     yield _("New lines (km)"), new_line_km(snapshot), 2, ""
@@ -195,7 +199,7 @@ def _costs(snapshot: Snapshot) -> list[Column]:
     inside = (*COST_PARTS, "planning")
     return [
         column("part", _("Part"), titles.values()),
-        column("amount", f"{_('Amount')} ({unit})", amounts.values(), digits),
+        column("amount", _in(_("Amount"), unit), amounts.values(), digits),
         column("note", _("Note"), (None if part in inside else _("Outside the total") for part in amounts)),
     ]
 
@@ -204,15 +208,15 @@ def _alternatives(snapshot: Snapshot) -> list[Column]:
     (divisor, unit, digits), others = _yearly(snapshot), snapshot.alternatives
     return [
         column("stations", _("Stations"), (listing(other.plan.stations) for other in others)),
-        column("extra", f"{_('Extra cost')} ({unit})", (o.extra_cost / divisor for o in others), digits),
+        column("extra", _in(_("Extra cost"), unit), (o.extra_cost / divisor for o in others), digits),
     ]
 
 
 def _station_hours(subject: Subject) -> list[Column]:
     days, price_unit = subject.day.stations, f"{currency_name(subject.case.currency)}/kWh"
     series = {
-        "charging_kw": f"{_('Charging')} (kW)",
-        "pv_kw": f"{_('Solar')} (kW)",
+        "charging_kw": _in(_("Charging"), "kW"),
+        "pv_kw": _in(_("Solar"), "kW"),
         "storage_kw": _("Into the battery (kW)"),
         "stored_kwh": _("In the battery (kWh)"),
     }
@@ -221,7 +225,7 @@ def _station_hours(subject: Subject) -> list[Column]:
         column("hub", _("Hub"), (day.hub for day in days for _hour in range(HOURS))),
         column("hour", _("Hour"), [clock(hour) for hour in range(HOURS)] * len(days)),
         *(column(f, title, (v for day in days for v in getattr(day, f)), 1) for f, title in series.items()),
-        column("price", f"{_('Tariff')} ({price_unit})", prices * len(days), 4),
+        column("price", _in(_("Tariff"), price_unit), prices * len(days), 4),
     ]
 
 

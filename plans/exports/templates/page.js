@@ -1,0 +1,191 @@
+"use strict";
+
+const byId = (id) => document.getElementById(id);
+const { map: plan, config } = JSON.parse(byId("data").textContent);
+const map = byId("map");
+const hourSlider = byId("hour");
+const { layout, words } = plan;
+
+const isOn = (overlay) => document.querySelector(`input[name="${overlay}"]`)?.checked ?? true;
+const written = (tag, textContent, className = "") => Object.assign(document.createElement(tag), { textContent, className });
+const whole = (value) => value.toLocaleString("en-GB").replace("-", "−");
+
+function lineTraces(hour) {
+  const looks = new Map();
+  for (const line of plan.lines) {
+    const look = { color: line.colour[hour], width: line.width[hour] };
+    const key = JSON.stringify(look);
+    if (!looks.has(key)) looks.set(key, { meta: "lines", mode: "lines", hoverinfo: "skip", line: look, x: [], y: [] });
+    looks.get(key).x.push(...line.x);
+    looks.get(key).y.push(...line.y);
+  }
+  return [...looks.values()];
+}
+
+// A tooltip is a title and then rows of [label, text].
+const nodeTooltip = (node, hour) => [
+  node.title, [words.voltage, `${node.v_pu[hour].toFixed(4)} p.u.`], [words.load, `${whole(node.p_kw[hour])} kW`],
+];
+const lineTooltip = (line, hour) => [
+  line.title, [words.loading, `${line.loading[hour]} %`], [words.power, `${whole(line.p_kw[hour])} kW`],
+];
+
+function dots(meta, places, marker, customdata) {
+  const [x, y] = [places.map((place) => place.x), places.map((place) => place.y)];
+  return { meta, mode: "markers", x, y, marker, customdata, hoverinfo: "none" };
+}
+
+function dotTraces(hour) {
+  const { lines, nodes, size } = plan;
+  const voltages = { size: 13 * size, color: nodes.map((node) => node.colour[hour]), line: { color: "white", width: 1.5 * size } };
+  return [
+    dots("lines", lines.map((line) => line.middle), { size: 6, opacity: 0 }, lines.map((line) => lineTooltip(line, hour))),
+    dots("voltages", nodes, voltages, nodes.map((node) => nodeTooltip(node, hour))),
+  ];
+}
+
+// Several things may stand on one spot, as a hub and a node often do.
+function showTooltips(tooltips, pointer) {
+  const box = byId("tooltip");
+  box.replaceChildren(...tooltips.flatMap(([title, ...rows]) => [
+    written("b", title), ...rows.flatMap(([label, text]) => [written("small", label), written("span", text)]),
+  ]));
+  box.hidden = !tooltips.length;
+  if (box.hidden) return;
+  const frame = map.getBoundingClientRect();
+  const [x, y] = [pointer.clientX - frame.left, pointer.clientY - frame.top];
+  box.style.left = `${Math.max(0, x + 16 + box.offsetWidth > frame.width ? x - 16 - box.offsetWidth : x + 16)}px`;
+  box.style.top = `${Math.max(0, Math.min(y + 12, frame.height - box.offsetHeight - 4))}px`;
+}
+
+function pointAt({ points: [{ x, y }], event }) {
+  const here = (trace) => (trace.customdata ?? []).filter((_tooltip, i) => trace.x[i] === x && trace.y[i] === y);
+  showTooltips(map.data.flatMap(here).reverse(), event);
+}
+
+function draw() {
+  const hour = Number(hourSlider.value);
+  byId("clock").textContent = `${String(hour).padStart(2, "0")}:00`;
+  for (const image of layout.images) image.visible = isOn(image.name);
+  const traces = [...plan.under, ...lineTraces(hour), ...plan.over, ...dotTraces(hour)];
+  const shown = traces.filter((trace) => isOn(trace.meta));
+  return Plotly.react(map, shown, layout, { ...config, scrollZoom: true, doubleClick: false, showTips: false });
+}
+
+// The view is a middle and a number of pixels to the kilometre, the same on both axes.
+let view;
+
+function look(x, y, scale) {
+  const [width, height] = [map.clientWidth, map.clientHeight];
+  Object.assign(layout, { width, height });
+  layout.xaxis.range = [x - width / scale / 2, x + width / scale / 2];
+  layout.yaxis.range = [y - height / scale / 2, y + height / scale / 2];
+  view = { x, y, scale };
+  placePins();
+  return draw();
+}
+
+function fit() {
+  const [[west, south], [east, north]] = plan.bounds;
+  const scale = Math.min((map.clientWidth - 24) / (east - west), (map.clientHeight - 24) / (north - south));
+  return look((west + east) / 2, (south + north) / 2, scale);
+}
+
+function follow(change) {
+  const range = (axis) => change[`${axis}.range`] ?? [change[`${axis}.range[0]`], change[`${axis}.range[1]`]];
+  const [[west, east], [south, north]] = [range("xaxis"), range("yaxis")];
+  if (west === undefined || south === undefined) return;
+  view = { x: (west + east) / 2, y: (south + north) / 2, scale: map.clientWidth / (east - west) };
+  placePins();
+}
+
+const pins = plan.pins.map((pin) => {
+  const disc = document.querySelector(`.legend i.${pin.kind}`).cloneNode(true);
+  disc.style.setProperty("--colour", pin.colour);
+  const label = written("span", pin.title, `of-${pin.kind}`);
+  const node = plan.nodes.find(({ id }) => id === pin.node);
+  disc.onpointerenter = (event) => showTooltips([node ? nodeTooltip(node, hourSlider.value) : [pin.title, ...pin.rows]], event);
+  disc.onpointerleave = (event) => event.pointerType === "touch" || showTooltips([]);
+  byId("pins").append(disc, label);
+  return { ...pin, disc, label };
+});
+byId("pins").classList.toggle("crowded", pins.length > 14);
+
+const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+
+// Put an element at the first of its spots that is free. Gives its box, or nothing.
+function settle(element, spots, taken) {
+  const [width, height] = [element.offsetWidth, element.offsetHeight];
+  const boxes = spots(width / 2, height / 2).map(([x, y]) => (
+    { x, y, left: x - width / 2, right: x + width / 2, top: y - height / 2, bottom: y + height / 2 }
+  ));
+  const box = boxes.find((candidate) => !taken.some((other) => overlap(candidate, other)));
+  element.style.visibility = box ? "" : "hidden";
+  if (box) Object.assign(element.style, { left: `${box.left}px`, top: `${box.top}px` });
+  return box;
+}
+
+function placePins() {
+  showTooltips([]);
+  const taken = [];
+  for (const pin of pins) {
+    const x = map.clientWidth / 2 + (pin.x - view.x) * view.scale;
+    const y = map.clientHeight / 2 - (pin.y - view.y) * view.scale;
+    // A substation steps aside from a station on the same spot.
+    const covered = pin.kind === "substation" && taken.find((box) => Math.hypot(box.x - x, box.y - y) < 12);
+    pin.box = settle(pin.disc, (half) => [[covered ? covered.left - half : x, y]], []);
+    taken.push(pin.box);
+  }
+  for (const { label, box } of pins) {
+    const spots = (across, down) => {
+      const [left, right] = [box.left - across - 2, box.right + across + 2];
+      const [above, below] = [box.top - down - 2, box.bottom + down + 2];
+      return [[box.x, below], [box.x, above], [right, box.y], [left, box.y], [right, below], [left, above]];
+    };
+    const spot = settle(label, spots, taken);
+    if (spot) taken.push(spot);
+  }
+  if (byId("scale")) showScale(byId("scale"));
+}
+
+function showScale(bar) {
+  const most = 130 / view.scale;
+  const power = 10 ** Math.floor(Math.log10(most));
+  const km = power * [5, 2, 1].find((step) => step * power <= most);
+  bar.style.width = `${km * view.scale}px`;
+  bar.textContent = km >= 1 ? `${km} km` : `${Number((1000 * km).toPrecision(1))} m`;
+}
+
+let playing = null;
+
+function togglePlay() {
+  const step = () => {
+    hourSlider.value = (Number(hourSlider.value) + 1) % 24;
+    draw();
+  };
+  playing = playing ? clearInterval(playing) : setInterval(step, 550);
+  byId("play").setAttribute("aria-pressed", Boolean(playing));
+}
+
+async function start() {
+  await fit();
+  map.on("plotly_relayouting", follow).on("plotly_relayout", follow);
+  map.on("plotly_hover", pointAt).on("plotly_click", pointAt);
+  // plotly reports the end of a hover late, when the pointer may be on a pin already.
+  map.on("plotly_unhover", () => document.querySelector("#pins i:hover") || showTooltips([]));
+  // A plain wheel scrolls the page.
+  map.addEventListener("wheel", (event) => event.ctrlKey || event.metaKey || event.stopPropagation(), true);
+  document.querySelector(".atlas").addEventListener("input", draw);
+  byId("closer").onclick = () => look(view.x, view.y, view.scale * 1.5);
+  byId("further").onclick = () => look(view.x, view.y, view.scale / 1.5);
+  byId("fit").onclick = fit;
+  byId("play").onclick = togglePlay;
+  new ResizeObserver(() => map.clientWidth === layout.width && map.clientHeight === layout.height || fit()).observe(map);
+  for (const chart of document.querySelectorAll(".chart")) {
+    const figure = JSON.parse(chart.textContent);
+    await Plotly.newPlot(chart, figure.data, figure.layout, { ...config, responsive: true });
+  }
+  document.body.classList.add("ready");
+}
+
+start();
