@@ -112,7 +112,7 @@ class Sheet:
         return self.add(LineCollection(list(paths), colors=colour, linewidths=width, **look))
 
     def rule(self, left: float, right: float, y: float, colour: str = RULE, width: float = 0.5) -> None:
-        self.add(Line2D([left, right], [y, y], width, color=colour, solid_capstyle="butt"))
+        self.add(Line2D([left, right], [y, y], linewidth=width, color=colour, solid_capstyle="butt"))
 
     def dots(
         self, points: ArrayLike, diameter: float, fill: Any, edge: str = "white", **options: Any
