@@ -44,7 +44,7 @@
       step,
       tab: plan && tab,
       hour: plan && hour,
-      layers: layers === document.querySelector(".legend")?.dataset.usual ? null : layers,
+      layers: layers === document.querySelector(".map-legend")?.dataset.usual ? null : layers,
     });
   }
 

@@ -1,5 +1,7 @@
 """The top-level views beside Plan, in the order of the header."""
 
 from components.context import View
+from components.studies import view as studies
+from plans.language import N_
 
-VIEWS: tuple[View, ...] = ()
+VIEWS: tuple[View, ...] = (View("studies", N_("Studies"), studies.layout),)

@@ -48,7 +48,7 @@ def layout(places: CaseMap, switched_on: Sequence[str]) -> Component:
         )
         for name, title in OVERLAYS.items()
     ]
-    return html.Div(items, className="legend", **cast(Any, {"data-usual": ".".join(ON_AT_FIRST)}))
+    return html.Div(items, className="map-legend", **cast(Any, {"data-usual": ".".join(ON_AT_FIRST)}))
 
 
 def _ramp(stops: Sequence[str], low: str, high: str) -> list[Any]:

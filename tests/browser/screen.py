@@ -95,7 +95,7 @@ def click_on(page, layer, name):
 
 
 def switch(page, overlay):
-    page.locator(f".legend-{overlay} .mantine-Switch-label").click()
+    page.locator(f".legend-{overlay}").get_by_role("switch").click()
 
 
 def open_tab(page, title):

@@ -26,9 +26,9 @@ UNTRANSLATED = {"voltsite", "English", "kVA", "kWh", "kvar", "SRO", "HiGHS"}
 
 
 def expect_all_in_view(page):
-    for part in (".story", ".moves", ".legend", ".leaflet-control-scale", "#map", ".tile >> nth=4"):
+    for part in (".story", ".moves", ".map-legend", ".leaflet-control-scale", "#map", ".tile >> nth=4"):
         expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
-    story, legend = (page.locator(part).bounding_box() for part in (".story", ".legend"))
+    story, legend = (page.locator(part).bounding_box() for part in (".story", ".map-legend"))
     assert story["y"] + story["height"] <= legend["y"]
 
 

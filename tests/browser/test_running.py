@@ -23,7 +23,7 @@ def test_the_first_screen_shows_the_district_and_fits_a_laptop(page):
     expect(page.locator(".layer-roads path")).to_have_count(len(case.roads))
     expect(page.locator(".layer-people img")).to_be_visible()
     expect(page.locator(".case-title")).to_contain_text("Reconstructed")
-    for part in ("#map", ".run", ".headline", ".hint", ".legend"):
+    for part in ("#map", ".run", ".headline", ".hint", ".map-legend"):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
 
 
