@@ -1,3 +1,5 @@
+import atexit
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +14,15 @@ def export(
     language: Annotated[str, typer.Option(metavar="en|zh", help="English or Simplified Chinese.")] = "en",
 ) -> None:
     """Turn a snapshot into a report, a map, a web page, a workbook or GIS layers."""
+    gc.disable()  # collecting during the imports costs a tenth of this short run
+    try:
+        _export(snapshot, to, language)
+    finally:
+        atexit.register(gc.freeze)  # nor is there any need to collect at exit
+        gc.enable()
+
+
+def _export(snapshot: Path, to: Path, language: str) -> None:
     from geodata.faults import refusal
     from model.notices import notice
     from plans import exports

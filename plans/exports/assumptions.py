@@ -6,7 +6,7 @@ from model.study import Study
 from plans.exports.blocks import Chapter, Paragraph, Section, Table
 from plans.exports.subject import Subject, prose
 from plans.language import N_, _
-from plans.wording import setting_facts, setting_text, setting_title
+from plans.wording import currency_name, number, setting_facts, setting_text, setting_title
 
 GROUPS = {
     "stations": N_("Stations"),
@@ -23,6 +23,10 @@ GROUPS_ON_THE_LEFT = ("stations", "fleet", "fluctuation", "choices")
 
 def assumptions(subject: Subject) -> Chapter:
     rows: dict[str, list[tuple[str, str]]] = {group: [] for group in GROUPS}
+    case, prices = subject.case, [hour.price_per_kwh for hour in subject.case.profiles]
+    tariff = " \N{EN DASH} ".join(f"{price:g}" for price in sorted({min(prices), max(prices)}))
+    rows["costs"].append((_("Tariff"), f"{tariff} {currency_name(case.currency)}/kWh"))
+    rows["grid"].append((_("Connected load"), f"{number(sum(node.p_kw for node in case.nodes))} kW"))
     for key in _settings_that_matter(subject):
         group = "fluctuation" if key in OF_SIMULATED_DAYS else setting_facts(key)["group"]
         value = setting_text(key, getattr(subject.study, key), subject.case.currency)
@@ -40,12 +44,14 @@ def assumptions(subject: Subject) -> Chapter:
 def _settings_that_matter(subject: Subject) -> Iterator[str]:
     """Not those of the solver, of limits that are not set, or of things that the plan cannot have."""
     study, hubs = subject.study, bool(subject.case.hubs)
+    builds_lines = study.corridors != "listed" or not all(c.existing for c in subject.case.corridors)
     simulated = hubs and not subject.case.sessions
     for key in Study.model_fields:
         group, value = setting_facts(key)["group"], getattr(study, key)
         idle = (
             value in (None, ()) or (group == "stations" and not value),
             group == "method" and not (simulated and key in OF_SIMULATED_DAYS),
+            not builds_lines and group == "costs" and (key.startswith("line_") or not hubs),
             key == "dro_radius" and study.uncertainty != "dro",
             not hubs and (group == "stations" or key.startswith(("travel_", "charger_", "routing"))),
             not simulated and group == "fleet" and key != "routing",

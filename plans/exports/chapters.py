@@ -53,7 +53,9 @@ def chapters(subject: Subject) -> list[Chapter]:
         beside = [_certainty(subject), *_alternatives(snapshot), *own_note]
         opening = [Chapter(_("Costs"), costs, beside), _stations(subject)]
     else:
-        opening = [Chapter(_("Costs"), [*costs, _certainty(subject), *own_note], list(_network(subject)))]
+        opening = [
+            Chapter(_("Costs and lines"), [*costs, _certainty(subject), *own_note], list(_network(subject)))
+        ]
     return [*opening, _voltages(subject), assumptions(subject)]
 
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import cache
 from itertools import islice
+from typing import NamedTuple
 
 from matplotlib.font_manager import FontProperties, findfont, findSystemFonts, fontManager, get_font
 from matplotlib.ft2font import LoadFlags
@@ -37,6 +37,10 @@ def _installed(families: Iterable[str]) -> str | None:
     return next((family for family in families if family in names), None)
 
 
+def latin_family() -> str:
+    return _installed(LATIN) or ALWAYS_THERE
+
+
 def chinese_family() -> str:
     """matplotlib keeps its list of fonts on disk, so look for newer ones before giving up."""
     if not _installed(CHINESE):
@@ -53,7 +57,6 @@ def chinese_family() -> str:
     )
 
 
-@cache
 def _advance(family: str, bold: bool, character: str) -> float | None:
     """In ems, or None where the font lacks the character."""
     font = get_font(findfont(FontProperties(family=[family], weight="bold" if bold else "normal")))
@@ -62,40 +65,58 @@ def _advance(family: str, bold: bool, character: str) -> float | None:
     return font.load_char(ord(character), LoadFlags.NO_SCALE).horiAdvance / font.units_per_EM
 
 
+class Glyph(NamedTuple):
+    """`rank` is the place of its font among the typeface's families."""
+
+    shown: str
+    rank: int
+    ems: float
+
+
 class Typeface:
-    """A Latin font, then a Chinese one from the moment that some text needs it. Lengths are in mm."""
+    """A Latin font, joined by a Chinese one when some text needs it. Lengths are in mm."""
 
     def __init__(self) -> None:
-        self.families = [_installed(LATIN) or ALWAYS_THERE, ALWAYS_THERE]
+        self.families = [latin_family(), ALWAYS_THERE]
         self._has_chinese = False
+        self._glyphs: dict[tuple[str, bool], Glyph] = {}
 
-    def properties(self, size: float, bold: bool = False) -> FontProperties:
-        return FontProperties(family=list(self.families), size=size, weight="bold" if bold else "normal")
+    def _glyph(self, character: str, bold: bool) -> Glyph:
+        if (character, bold) not in self._glyphs:
+            self._glyphs[character, bold] = self._find(character, bold)
+        return self._glyphs[character, bold]
 
-    def _ems(self, character: str, bold: bool) -> float:
-        """Below zero where no font has the character."""
-        for family in self.families:
-            if (width := _advance(family, bold, character)) is not None:
-                return width
-        return -1
-
-    def legible(self, text: str) -> str:
-        """On one line, with a box for any character that no font has."""
-        text = re.sub(r"\s", " ", printable(text))
-        if not self._has_chinese and (
-            re.search(f"[{HAN}]", text) or (re.search(f"[{WIDE}]", text) and _installed(CHINESE))
-        ):
-            self.families.insert(1, chinese_family())
+    def _find(self, character: str, bold: bool) -> Glyph:
+        if character != " " and (character.isspace() or printable(character) != character):
+            return self._glyph(" ", bold)
+        needs_chinese = re.match(f"[{HAN}]", character) or (
+            re.match(f"[{WIDE}]", character) and _installed(CHINESE)
+        )
+        if needs_chinese and not self._has_chinese:
+            self.families.append(chinese_family())
             self._has_chinese = True
-        return "".join(MISSING if self._ems(c, False) < 0 else c for c in text)
+        for rank, family in enumerate(self.families):
+            if (ems := _advance(family, bold, character)) is not None:
+                return Glyph(character, rank, ems)
+        return self._glyph(MISSING, bold)
+
+    def legible(self, text: str, bold: bool = False) -> str:
+        """On one line, with a box for any character that no font has."""
+        return "".join(self._glyph(character, bold).shown for character in text)
+
+    def properties(self, text: str, size: float, bold: bool = False) -> FontProperties:
+        """The first family is the generic one, so that an SVG viewer without our font picks a like one."""
+        ranks = sorted({self._glyph(character, bold).rank for character in text} - {0})
+        families = ["sans-serif", *(self.families[rank] for rank in ranks)]
+        return FontProperties(family=families, size=size, weight="bold" if bold else "normal")
 
     def width(self, text: str, size: float, bold: bool = False) -> float:
-        return sum(self._ems(c, bold) for c in self.legible(text)) * size * MM_PER_POINT
+        return sum(self._glyph(character, bold).ems for character in text) * size * MM_PER_POINT
 
     def _fitting(self, text: str, size: float, bold: bool, room: float) -> int:
         """How many characters fit, and at least one."""
-        for count, character in enumerate(self.legible(text[:LONGEST_LINE])):
-            room -= self._ems(character, bold) * size * MM_PER_POINT
+        for count, character in enumerate(text[:LONGEST_LINE]):
+            room -= self._glyph(character, bold).ems * size * MM_PER_POINT
             if room < 0:
                 return max(count, 1)
         return min(len(text), LONGEST_LINE)
@@ -108,7 +129,7 @@ class Typeface:
     def wrapped(self, text: str, size: float, room: float, bold: bool = False) -> Iterator[str]:
         for paragraph in text.strip().splitlines():
             line = ""
-            for word in WORD.findall(self.legible(paragraph)):
+            for word in WORD.findall(self.legible(paragraph, bold)):
                 if line and self.width(line + word.rstrip(), size, bold) > room:
                     yield line.rstrip()
                     line = ""

@@ -1,6 +1,6 @@
 """Places for labels: beside their marks, clear of each other, and off the lines where they can be."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -11,16 +11,19 @@ from plans.exports.sheet import Box
 ANGLES = np.radians([90, 270, 0, 180, 45, 135, 315, 225, 22, 68, 112, 158, 202, 248, 292, 338])
 DIRECTIONS = np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
 CLEARANCE = 0.3
+COST_OF_CONFUSION = 12  # for a spot that seems to belong to another mark
 COST_OF_COVERING = 2.5  # as bad as this many mm further from the mark
 
 
 class Labels:
     """Greedy: a label that is placed first gets the best spot."""
 
-    def __init__(self, frame: Box, better_uncovered: Iterable[shapely.Geometry]) -> None:
+    def __init__(self, frame: Box, underneath: Sequence[shapely.Geometry], weights: Sequence[float]) -> None:
+        """A weight says how much it matters that a shape is not covered."""
         self.frame = frame
         self.taken: list[Box] = []
-        self.underneath = shapely.STRtree(list(better_uncovered))
+        self.marks: list[Box] = []
+        self.underneath, self.weights = shapely.STRtree(underneath), np.array(weights)
 
     def place(self, mark: Box, width: float, height: float, reach: float) -> Box | None:
         """Within `reach` of the mark's edge, or None where there is no room."""
@@ -39,7 +42,18 @@ class Labels:
         free = inside.all(axis=1) & ~hits.all(axis=2).any(axis=1)
         if not free.any():
             return None
-        covering = self.underneath.query(shapely.box(*boxes.T), predicate="intersects")[0]
-        costs += COST_OF_COVERING * np.sqrt(np.bincount(covering, minlength=len(boxes)))
+        spots, covered = self.underneath.query(shapely.box(*boxes.T), predicate="intersects")
+        costs += COST_OF_COVERING * np.sqrt(np.bincount(spots, self.weights[covered], len(boxes)))
+        if others := [other for other in self.marks if other != mark]:
+            away = _distances(boxes, [mark, *others])
+            costs += COST_OF_CONFUSION * np.clip((away[:, 0] - away[:, 1:].min(axis=1)) / 2 + 0.75, 0, 1)
         self.taken.append(Box(*boxes[np.where(free, costs, np.inf).argmin()].tolist()))
         return self.taken[-1]
+
+
+def _distances(boxes: np.ndarray, marks: list[Box]) -> np.ndarray:
+    """(box, mark), to the mark's middle."""
+    middles = np.array([mark.middle for mark in marks])
+    nearest = np.clip(middles, boxes[:, None, :2], boxes[:, None, 2:])
+    distances: np.ndarray = np.linalg.norm(nearest - middles, axis=-1)
+    return distances

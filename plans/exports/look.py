@@ -29,7 +29,7 @@ def symbol_size(subject: Subject) -> float:
 
 
 def widest_loading(subject: Subject) -> float:
-    """The loading that is drawn widest. It is below 1 on a lightly loaded grid, or all lines would be thin."""
+    """The loading that is drawn widest. Below 1 on a lightly loaded grid, or all lines would be thin."""
     highest = max((max(line.loading) for line in subject.day.lines), default=0)
     return next((top for top in (0.1, 0.2, 0.5) if highest <= top), 1)
 

@@ -113,7 +113,8 @@ class _Traces:
         path = "".join("M" + " ".join(f"{x - west:.4f},{north - y:.4f}" for x, y in ring) for ring in rings)
         district = (
             f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {east - west} {north - south}">'
-            f'<path d="{path}" fill="{palette.DISTRICT}" stroke="{EDGE}" vector-effect="non-scaling-stroke"/></svg>'
+            f'<path d="{path}" fill="{palette.DISTRICT}" stroke="{EDGE}" '
+            'vector-effect="non-scaling-stroke"/></svg>'
         )
         yield self._image("district", "svg+xml", district.encode(), places.bounds)
         if heat := places.heat:

@@ -61,7 +61,12 @@ class PrintedMap:
         self._lines()
         self._hubs()
         self._nodes()
-        labels = self._labels([*self.layers["lines"].geometry, *unused, *self.layers["voltages"].geometry])
+        lines, widest = self.layers["lines"], widest_loading(self.subject)
+        busy = [1 + 6 * max(loading) / widest for loading in lines["loading"]]
+        nodes = self.layers["voltages"].geometry
+        labels = self._labels(
+            [*lines.geometry, *nodes, *unused], busy + [3] * len(nodes) + [0.4] * len(unused)
+        )
         self._pins(labels, with_substations=True)
         if not self.subject.stations:
             self._name_nodes(labels)
@@ -75,7 +80,7 @@ class PrintedMap:
         routes = self.layers["routes"]
         self.sheet.strokes(self.paths(routes.geometry), list(routes["colour"]), 1.9 * self.size, gid="routes")
         self._hubs()
-        self._pins(self._labels(routes.geometry), with_substations=False)
+        self._pins(self._labels(list(routes.geometry), [0.3] * len(routes)), with_substations=False)
 
     def _area(self, shape: shapely.Geometry, **look: Any) -> Any:
         rings = self.paths(shapely.get_rings(polygons(shape))) if polygons(shape) else []
@@ -130,8 +135,8 @@ class PrintedMap:
     def _node_size(self) -> float:
         return 3.3 * self.size
 
-    def _labels(self, better_uncovered: Iterable[shapely.Geometry]) -> Labels:
-        labels = Labels(self.frame, shapely.transform(np.array(list(better_uncovered)), self.at))
+    def _labels(self, underneath: list[shapely.Geometry], weights: list[float]) -> Labels:
+        labels = Labels(self.frame, shapely.transform(np.array(underneath, dtype=object), self.at), weights)
         if not self.subject.places.schematic:
             labels.taken += [self._scale_bar(), self._north_arrow()]
         return labels
@@ -143,6 +148,7 @@ class PrintedMap:
         labels.taken += stations
         titles = self.subject.substation_titles if with_substations else {}
         substations = [self._substation_box(node, stations, labels) for node in titles]
+        labels.marks = stations + substations
 
         type_size = float(np.clip(1.08 * size, 6, 9.5))
         wanted = [
@@ -191,7 +197,8 @@ class PrintedMap:
         marks = {n.id: Box.around(*self.at(self.subject.places.nodes[n.id])[0], size, size) for n in nodes}
         weakest = min(nodes, key=lambda node: node.v_pu[hour])
         numbered = len(nodes) <= MOST_NUMBERED_NODES
-        labels.taken += marks.values() if numbered else [marks[weakest.id]]
+        labels.marks += marks.values() if numbered else [marks[weakest.id]]
+        labels.taken += labels.marks
         if weakest.parent is not None:
             title = _(
                 "$label: $text", label=node_title(weakest.id, "load"), text=percent(weakest.v_pu[hour], 1)

@@ -21,11 +21,16 @@ class PrintedTable:
         self.table, self.typeface = table, typeface
         self.size, self.padding = (8, 0.75) if table.compact else (9.5, 2.3)
         self.indent = SWATCH if table.swatches else 0
-        rows = [row for row in (*table.rows, table.head, table.total) if row]
-        wanted = np.max(
-            [[typeface.width(cell, *self._type(row)) + 0.01 for cell in row] for row in rows], axis=0
-        )
-        self.widths = _shared(wanted, width - self.indent - GAP * (len(wanted) - 1))
+        rows = [row for row in (*table.rows, table.total) if row]
+        cells = np.max([self._measured(row) for row in rows or [table.head]], axis=0)
+        head = self._measured(table.head) if table.head else cells
+        room = width - self.indent - GAP * (len(cells) - 1)
+        if np.maximum(cells, head).sum() > room and table.head:  # then the head wraps first
+            head = np.array([self._measured(title.split(), table.head).max() for title in table.head])
+        self.widths = _shared(np.maximum(cells, head), room)
+
+    def _measured(self, texts: Sequence[str], row: Sequence[str] = ()) -> np.ndarray:
+        return np.array([self.typeface.width(text[:500], *self._type(row or texts)) + 0.01 for text in texts])
 
     def _type(self, cells: Sequence[str]) -> tuple[float, bool]:
         """Size and boldness."""

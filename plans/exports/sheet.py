@@ -2,20 +2,23 @@
 
 import logging
 import threading
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import style
-from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch
 from matplotlib.path import Path as Outline
+from matplotlib.text import Text
+from matplotlib.transforms import TransformedPath
 from numpy.typing import ArrayLike
 
-from plans.exports.fonts import MM_PER_POINT, Typeface
+from plans.exports.fonts import MM_PER_POINT, Typeface, latin_family
 from plans.maps.palette import INK
 
 WIDTH, HEIGHT, MARGIN = 297, 210, 13
@@ -31,7 +34,7 @@ _one_at_a_time = threading.Lock()
 def drawing() -> Iterator[Typeface]:
     """matplotlib's settings belong to the whole process, and a user's matplotlibrc must not reach in."""
     fonts_log = logging.getLogger("matplotlib.font_manager")  # it complains of every font with no bold
-    with _one_at_a_time, style.context(["default", STYLE]):
+    with _one_at_a_time, style.context(["default", STYLE, {"font.sans-serif": [latin_family()]}]):
         level = fonts_log.level
         fonts_log.setLevel(logging.ERROR)
         try:
@@ -75,10 +78,12 @@ class Sheet:
         self.figure = Figure(figsize=(width / 25.4, height / 25.4))
         self.axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
         self.axes.set_axis_off()
+        self._whole = TransformedPath(Outline.unit_rectangle(), self.axes.transAxes)
 
     def add(self, artist: Any) -> Any:
         artist.set_zorder(1)
         artist.set_clip_on(False)
+        artist.set_clip_path(self._whole)  # or matplotlib works one out for each
         return self.axes.add_artist(artist)
 
     def text(
@@ -96,10 +101,10 @@ class Sheet:
         """One line whose capitals are centred on `y`, cut short to fit `room`. Gives its width."""
         if not text:
             return 0
-        text = self.typeface.legible(self.typeface.shortened(text, size, bold, room))
+        text = self.typeface.legible(self.typeface.shortened(text, size, bold, room), bold)
         baseline = y + 0.36 * size * MM_PER_POINT
-        font = self.typeface.properties(size, bold)
-        self.axes.text(x, baseline, text, fontproperties=font, color=colour, ha=align, zorder=1)
+        font = self.typeface.properties(text, size, bold)
+        self.add(Text(x, baseline, text, fontproperties=font, color=colour, horizontalalignment=align))
         return self.typeface.width(text, size, bold)
 
     def box(self, box: Box, fill: str, edge: str = "none", radius: float = 0, **options: Any) -> Any:
@@ -107,9 +112,22 @@ class Sheet:
         look = {"facecolor": fill, "edgecolor": edge, "linewidth": 0.5} | options
         return self.add(FancyBboxPatch(box[:2], box.width, box.height, corners, **look))
 
-    def strokes(self, paths: Iterable[ArrayLike], colour: Any, width: Any, **options: Any) -> Any:
-        look: dict[str, Any] = {"capstyle": "round", "joinstyle": "round"} | options
-        return self.add(LineCollection(list(paths), colors=colour, linewidths=width, **look))
+    def strokes(self, paths: Iterable[ArrayLike], colour: Any, width: Any, **options: Any) -> None:
+        """`colour` and `width` are one for all, or one for each."""
+        look = {"capstyle": "round", "joinstyle": "round", "facecolors": "none"} | options
+        outlines = [Outline(path) for path in paths]
+        self._merged(outlines, {"edgecolors": colour, "linewidths": width}, look)
+
+    def _merged(self, outlines: list[Outline], each: dict[str, Any], look: dict[str, Any]) -> None:
+        """Outlines that look alike become one path, which is many times quicker to write."""
+        alike = defaultdict(list)
+        values = (value if isinstance(value, list) else [value] * len(outlines) for value in each.values())
+        for outline, *own in zip(outlines, *values, strict=True):
+            alike[tuple(own)].append(outline)
+        if alike:
+            paths = [Outline.make_compound_path(*group) for group in alike.values()]
+            own_looks = dict(zip(each, map(list, zip(*alike, strict=True)), strict=True))
+            self.add(PathCollection(paths, **own_looks, **look))
 
     def rule(self, left: float, right: float, y: float, colour: str = RULE, width: float = 0.5) -> None:
         self.add(Line2D([left, right], [y, y], linewidth=width, color=colour, solid_capstyle="butt"))
@@ -117,10 +135,10 @@ class Sheet:
     def dots(
         self, points: ArrayLike, diameter: float, fill: Any, edge: str = "white", **options: Any
     ) -> None:
-        centres = np.reshape(points, (-1, 2))
-        look: dict[str, Any] = {"linewidths": 0.28 * diameter} | options
-        circles = [Outline.circle(centre, diameter / 2) for centre in centres]
-        self.add(PathCollection(circles, facecolors=fill, edgecolors=edge, **look))
+        circle = Outline.unit_circle()
+        rims = np.reshape(points, (-1, 1, 2)) + circle.vertices * diameter / 2
+        look = {"linewidths": 0.28 * diameter, "edgecolors": edge} | options
+        self._merged([Outline(rim, circle.codes) for rim in rims], {"facecolors": fill}, look)
 
     def picture(self, pixels: np.ndarray, box: Box, **options: Any) -> Any:
         extent = (box.left, box.right, box.bottom, box.top)
