@@ -22,6 +22,10 @@ CaseOutOption = Annotated[
     Path,
     typer.Option("--out", metavar="DIR", help="The new case: a folder, or a name ending in .zip or .xlsx."),
 ]
+CrsOption = Annotated[
+    str | None,
+    typer.Option(metavar="CODE", help="The coordinates' system: an EPSG code, GCJ-02 or BD-09."),
+]
 
 
 def overrides_of(settings: list[str] | None) -> dict[str, str]:

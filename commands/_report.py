@@ -2,10 +2,15 @@
 
 import sys
 from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from model.case import Case
 from model.errors import Fault, InfeasibleError, InputError, NoPlanError, VoltsiteError
 from model.notices import Notice
+
+if TYPE_CHECKING:
+    from geodata.faults import Reading
 
 
 def report_error(error: VoltsiteError) -> None:
@@ -34,3 +39,11 @@ def contents(case: Case) -> str:
     }
     sizes = ", ".join(f"{count:,} {table}" for table, count in counts.items() if count)
     return f"{sizes}; {sum(node.p_kw for node in case.nodes):,.1f} kW of load at {case.nominal_kv:g} kV."
+
+
+def save_reading(reading: "Reading", out: Path) -> None:
+    from geodata.tables.writing import write_case
+
+    report_notes(reading.notes)
+    write_case(reading.case, out, reading.notes)
+    print(f"{reading.case.name}: {contents(reading.case)}\nSaved to {out}")

@@ -123,14 +123,14 @@ def system_of_wkt(wkt: str, file: str) -> System:
     """The definition that a Shapefile, a GeoPackage or a GeoTIFF carries."""
     import pyproj
 
-    names_a_file = re.search(
-        r"EXTENSION|PARAMETERFILE|REMARK|PROJ-based|PROJ |GEOIDMODEL|\+\w+=|[/\\]\w", wkt, re.I
-    )
+    if code := re.search(r'(?:AUTHORITY|ID)\["EPSG", ?"?(\d+)"?\]\]\s*$', wkt):
+        return system_named(code[1], file)
+    names_a_file = re.search(r"EXTENSION|FILE|REMARK|\bPROJ[ -]|GEOIDMODEL|=", wkt, re.IGNORECASE)
     try:
         if not names_a_file:
             crs = pyproj.CRS.from_wkt(wkt)
-            code = crs.to_epsg()
-            return system_named(str(code), file) if code else _system_of(crs, quoted(crs.name))
+            epsg = crs.to_epsg()
+            return system_named(str(epsg), file) if epsg else _system_of(crs, quoted(crs.name))
     except (pyproj.exceptions.ProjError, ValueError):
         pass
     raise refusal(notice("The file's coordinate system cannot be used. Give its EPSG code instead."), file)

@@ -77,7 +77,8 @@ class Findings:
         try:
             yield
         except InputError as error:
-            self.faults += error.faults
+            listed = set(map(id, self.faults))
+            self.faults += [fault for fault in error.faults if id(fault) not in listed]
 
     def raise_faults(self) -> None:
         if self.faults:

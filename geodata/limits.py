@@ -11,5 +11,6 @@ MOST_ROW_BYTES = 2 * MEGABYTE
 MOST_SETTINGS_BYTES = 1 * MEGABYTE
 MOST_CELLS = 3_000_000  # in one table
 MOST_POINTS = 3_000_000  # in the shapes of one table or layer
-MOST_JSON_VALUES = 15_000_000
+MOST_JSON_VALUES = 10_000_000
+MOST_GRID_ROWS = 100_000  # in one table of an imported network, over all its voltage levels
 MOST_RASTER_CELLS = 25_000_000  # under the district

@@ -11,13 +11,14 @@ from pydantic import ValidationError
 
 from geodata.faults import Findings, Reading
 from geodata.tables.cells import as_text
-from geodata.tables.heading import read_heading
+from geodata.tables.heading import FORMAT, read_heading
 from geodata.tables.names import settle_ids, settle_zones
 from geodata.tables.positions import settle_positions
 from geodata.tables.profiles import read_load_factors, settle_hours
 from geodata.tables.schema import TABLES, Column
-from geodata.tables.sheets import Sheets
+from geodata.tables.sheets import Sheet, Sheets
 from geodata.tables.values import Values, read_values
+from geodata.tables.writing import cells_of
 from model.case import Case, Row
 from model.case_checks import FIRST_ROW, case_faults
 from model.errors import Fault
@@ -71,6 +72,16 @@ def assemble(sheets: Sheets, findings: Findings, overrides: Mapping[str, object]
         if not (about_ids and unread):
             findings.fault(fault.problem, fault.file and sheets.heading_file)
     return findings.reading(_with_plain_settings(case))
+
+
+def checked_case(
+    heading: Mapping[str, Any], tables: Mapping[str, Sequence[Mapping[str, Any]]], findings: Findings
+) -> Case | None:
+    """An imported, built or edited case passes the same reader as files do. Its rows count from 1."""
+    sheets = Sheets({"format": FORMAT, **heading}, "case")
+    for name, records in tables.items():
+        sheets.tables[name] = Sheet(name, list(enumerate(cells_of(name, records))))
+    return assemble(sheets, findings).draft
 
 
 def _rows(values: Values, zones: Sequence[str] | None) -> list[Any]:

@@ -48,6 +48,19 @@ def as_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
 
 
+def as_cell(value: object) -> Cell:
+    match value:
+        case None:
+            return ""
+        case bool():
+            return str(value).lower()
+        case int() | float():
+            return float(value)
+        case tuple():
+            return "LINESTRING (" + ", ".join(f"{lon!r} {lat!r}" for lon, lat in value) + ")"
+    return str(value).strip()
+
+
 def usable(cell: Cell) -> Cell:
     if isinstance(cell, Unusable):
         raise CellError(cell.problem)

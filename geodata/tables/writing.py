@@ -5,7 +5,7 @@ import io
 import os
 import re
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +13,10 @@ import tomlkit
 
 from geodata.disk import write_file
 from geodata.faults import refusal
-from geodata.tables.cells import as_text
+from geodata.tables.cells import as_cell, as_text
 from geodata.tables.heading import FORMAT
 from geodata.tables.schema import TABLES
-from geodata.tables.sheets import Cell, Sheet, Sheets, guarded
+from geodata.tables.sheets import Cell, guarded
 from model.case import Case
 from model.errors import Fault, InputError
 from model.notices import notice
@@ -25,29 +25,24 @@ LONGEST_EXCEL_TEXT = 32_767
 CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
 
 
-def table_cells(case: Case, name: str) -> list[list[Cell]]:
-    """The header, then the rows. Every optional column is there, to be filled in."""
+def table_records(case: Case, name: str) -> list[dict[str, Any]]:
+    """The rows by column title."""
     records = []
     for row in getattr(case, name):
         fields = row.model_dump()
-        records.append(fields.pop("extra") | fields.pop("load_factors", {}) | fields)
+        records.append(fields.pop("load_factors", {}) | fields.pop("extra") | fields)
+    return records
+
+
+def table_cells(case: Case, name: str) -> list[list[Cell]]:
+    return cells_of(name, table_records(case, name))
+
+
+def cells_of(name: str, records: Sequence[Mapping[str, Any]]) -> list[list[Cell]]:
+    """The header, then the rows. Every optional column is there, to be filled in."""
     own = [column.name for column in TABLES[name].columns]
-    zones = [zone for row in getattr(case, name) for zone in getattr(row, "load_factors", ())]
-    header = list(dict.fromkeys([*own, *zones, *(title for record in records for title in record)]))
-    return [list(header), *([_cell(record.get(title)) for title in header] for record in records)]
-
-
-def _cell(value: Any) -> Cell:
-    match value:
-        case None:
-            return ""
-        case bool():
-            return str(value).lower()
-        case int() | float():
-            return float(value)
-        case tuple():
-            return "LINESTRING (" + ", ".join(f"{lon!r} {lat!r}" for lon, lat in value) + ")"
-    return str(value)
+    header = list(dict.fromkeys([*own, *(title for record in records for title in record)]))
+    return [list(header), *([as_cell(record.get(title)) for title in header] for record in records)]
 
 
 def heading_of(case: Case) -> dict[str, Any]:
@@ -61,12 +56,6 @@ def heading_of(case: Case) -> dict[str, Any]:
         "currency": CONTROL.sub(" ", case.currency),
         "study": {key: "none" if value is None else value for key, value in case.study.items()},
     }
-
-
-def sheets_of(case: Case) -> Sheets:
-    """For editing a case and reading it again."""
-    tables = {name: list(enumerate(table_cells(case, name))) for name in TABLES}
-    return Sheets(heading_of(case), "case", {name: Sheet(name, rows) for name, rows in tables.items()})
 
 
 def case_files(case: Case, notes: Iterable[Fault] = ()) -> dict[str, bytes]:
