@@ -1,0 +1,39 @@
+"""Any study's findings, and the line that says what it took as given."""
+
+from dash.development.base_component import Component
+
+from components.studies import paper, station_types, stress, sweep
+from components.studies.pieces import Findings
+from model.case import Case
+from model.study import Study
+from model.study_checks import draft_study
+from plans.comparison import differing_settings, settings_sentence
+from plans.language import _
+from plans.studies.batch import Batch
+from plans.studies.penetration import PENETRATION
+
+CONTENT = {
+    "paper": paper.content,
+    "station-types": station_types.content,
+    "stress": stress.content,
+    "sweep": sweep.content,
+}
+
+
+def content(findings: Findings) -> list[Component]:
+    return CONTENT[findings.batch.kind](findings)
+
+
+def changed_settings(case: Case, study: Study, apart_from: tuple[str, ...] = ()) -> str:
+    keys = [key for key in differing_settings(draft_study(case)[0], study) if key not in apart_from]
+    return settings_sentence(study, keys, case.currency) or _("The case's own settings")
+
+
+def givens(case: Case, batch: Batch, subject: Study | None = None) -> str:
+    """The settings that all points share, where they are not the case's own."""
+    if subject:
+        return changed_settings(case, subject)
+    study = next(point.study for point in batch.points if point.study)
+    return changed_settings(
+        case, study, (*batch.keys, *(("fleet_min", "fleet_max") * (PENETRATION in batch.keys)))
+    )

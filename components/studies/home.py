@@ -1,0 +1,141 @@
+"""The four studies to choose from, and those that were run before."""
+
+from itertools import islice
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, State, callback, html, set_props
+from dash.development.base_component import Component
+
+from components.backend import PlanRef, case_of, library
+from components.navigation import clicked, remember
+from components.parts import icon
+from components.settings.words import in_screen_words
+from components.studies import sweep_form
+from components.studies.findings import changed_settings
+from components.studies.pieces import listing_table, panel
+from components.studies.saved import givens_of, shelf
+from components.toasts import toast
+from model.errors import InputError
+from model.study_checks import draft_study, make_study
+from plans.language import N_, _
+from plans.studies.batch import SETTLED
+from plans.studies.questions import paper_cases, station_types, without_uncertainty
+from plans.studies.shelf import Saved
+from plans.studies.sweeps import sweep_points
+from plans.studies.words import KIND_TITLES, batch_title
+from plans.wording import money, plan_title
+
+RECENT = 12
+CARDS = {
+    "station-types": (
+        "pv-ess-ev",
+        N_("Chargers alone, with solar, or with solar and a battery: the three side by side."),
+        N_("Compare the three"),
+    ),
+    "stress": (
+        "gauge",
+        N_("Replay a plan on 1,000 fresh days, to see what it costs and how often it breaks a limit."),
+        N_("Test the plan"),
+    ),
+    "paper": (
+        "paper",
+        N_("Three formulations, three algorithms and three station types, with the paper's figures."),
+        N_("Run the six cases"),
+    ),
+    "sweep": (
+        "trend",
+        N_("Vary one setting, or two together, to see the costs and where the sites or lines change."),
+        N_("Run the sweep"),
+    ),
+}
+
+
+def _card(kind: str, *form: Any, remark: str = "", ready: bool = True) -> Component:
+    picture, purpose, action = CARDS[kind]
+    head = html.Div([icon(picture), html.H3(_(KIND_TITLES[kind]))], className="card-head")
+    button = dmc.Button(
+        _(action), id={"start-study": kind}, leftSection=icon("play"), size="xs", disabled=not ready
+    )
+    foot = html.Div([button, html.Span(remark, className="note")], className="study-start")
+    return html.Section([head, html.P(_(purpose)), *form, foot], className=f"study-panel offer offer-{kind}")
+
+
+def _earlier(saved: Saved) -> list[Any]:
+    done = sum(status in SETTLED for status in shelf().statuses(saved))
+    state = _("Running") if shelf().is_running(saved.id) else _("Unfinished")
+    badge = html.Span(_("Done"), className="badge badge-optimal")
+    return [
+        html.Button(batch_title(saved.batch), id={"open-study": saved.id}, className="link"),
+        html.Span(givens_of(saved), className="note"),
+        _("$done of $count", done=done, count=len(saved.batch.points)),
+        badge if shelf().is_complete(saved) else html.Span(state, className="badge"),
+    ]
+
+
+def layout(case_key: str, settings: dict[str, Any], plan: PlanRef | None) -> list[Component]:
+    case = case_of(case_key)
+    study = draft_study(case, settings)[0]
+    on_stations: Any = {} if case.hubs else {"remark": _("This case has no hubs."), "ready": False}
+    subject = _("Run a plan first, in the Plan view.")
+    entry = library().entry(plan["id"]) if plan else None
+    if entry and entry.summary and not entry.active:
+        cost = money(entry.summary.cost, case.currency, short=True)
+        subject = f"{plan_title(entry.name, entry.study, case)} · {cost}"
+    cards = [
+        _card("station-types", **on_stations),
+        _card("stress", remark=subject, ready=bool(entry and not entry.active)),
+        _card("paper", **on_stations),
+        _card("sweep", sweep_form.layout(case, study)),
+    ]
+    if earlier := [_earlier(saved) for saved in islice(shelf().recent(case_key), RECENT)]:
+        head = [_("Study"), _("Settings"), _("Runs"), _("Status")]
+        cards.append(panel(_("Earlier studies"), listing_table(head, earlier, range(2, 4)), wide=True))
+    start = _(
+        "$label: $text", label=_("From the settings of the Plan view"), text=changed_settings(case, study)
+    )
+    return [
+        html.Header(
+            html.Div([html.H2(_("How far can a plan be trusted?")), html.P(start, className="note")]),
+            className="study-head",
+        ),
+        html.Div(cards, className="study-offers"),
+    ]
+
+
+def show_study(study_id: str | None) -> None:
+    set_props("study-open", {"data": study_id})
+    remember(study=study_id)
+
+
+def _new_study(kind: str, case_key: str, settings: dict[str, Any], plan: PlanRef | None, *form: Any) -> Saved:
+    case = case_of(case_key)
+    if kind == "sweep":
+        return shelf().add(case_key, sweep_points(case, settings, sweep_form.axes_on_screen(*form)))
+    if kind == "stress" and plan:
+        entry = library().entry(plan["id"])
+        return shelf().add(case_key, without_uncertainty(entry.study), entry.id)
+    question = paper_cases if kind == "paper" else station_types
+    return shelf().add(case_key, question(case, make_study(case, settings)))
+
+
+@callback(
+    Input({"start-study": ALL}, "n_clicks"),
+    *(State(store, "data") for store in ("case", "settings", "plan")),
+    State({"sweep-key": ALL}, "value"),
+    State({"sweep-values": ALL}, "value"),
+    prevent_initial_call=True,
+)
+def start(_clicks: list[int | None], *given: Any) -> None:
+    try:
+        saved = _new_study(clicked()["start-study"], *given)
+    except InputError as error:
+        toast("\n".join(map(in_screen_words, error.faults)), problem=True)
+        return
+    shelf().start(saved)
+    show_study(saved.id)
+
+
+@callback(Input({"open-study": ALL}, "n_clicks"), prevent_initial_call=True)
+def open_study(_clicks: list[int | None]) -> None:
+    show_study(clicked()["open-study"] or None)

@@ -1,0 +1,121 @@
+"""One study: its progress, Stop and Resume, its findings as they come in, and its downloads."""
+
+import io
+import zipfile
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, dcc, html, set_props
+from dash.development.base_component import Component
+
+from components.navigation import clicked
+from components.parts import icon, meter
+from components.studies.findings import content
+from components.studies.pieces import Findings
+from components.studies.report import report_html
+from components.studies.saved import findings_of, givens_of, shelf
+from plans.language import _
+from plans.maps.palette import ACCENT
+from plans.snapshot import Snapshot, snapshot_bytes
+from plans.studies.batch import SETTLED
+from plans.studies.folder import snapshot_name
+from plans.studies.shelf import Saved
+from plans.studies.summary import summary_csv
+from plans.studies.words import batch_title
+
+POLL_MS = 600
+THE_STUDY = (State("case", "data"), State("study-open", "data"))
+
+
+def _button(action: str, picture: str, label: str, variant: str = "default") -> Component:
+    look: Any = {"variant": variant, "size": "xs"}
+    return dmc.Button(label, id={"study-action": action}, leftSection=icon(picture), **look)
+
+
+def _stage(saved: Saved) -> list[Any]:
+    """It changes whenever there is something new to draw."""
+    return [shelf().is_running(saved.id), bool(saved.stress), *shelf().statuses(saved)]
+
+
+def layout(saved: Saved) -> list[Component]:
+    back = html.Button([icon("left"), _("All studies")], id={"open-study": ""}, className="link")
+    title = html.Div([back, html.H2(batch_title(saved.batch)), html.P(givens_of(saved), className="note")])
+    return [
+        html.Header([title, html.Div(id="study-actions")], className="study-head"),
+        html.Div(id="study-findings", className="study-findings"),
+        dcc.Store(id="study-stage", data=_stage(saved)),
+        dcc.Interval(id="study-poll", interval=POLL_MS),
+        dcc.Download(id="study-download"),
+    ]
+
+
+def _actions(saved: Saved, running: bool) -> list[Component]:
+    done, count = sum(status in SETTLED for status in shelf().statuses(saved)), len(saved.batch.points)
+    words = _("$done of $count solved", done=done, count=count)
+    if saved.subject:
+        words = _("Replaying the days") if done else _("Planning with no uncertainty")
+        count += 1
+    progress = html.Div(
+        [html.Span(words), meter(done / count, ACCENT)], className="study-progress", role="status"
+    )
+    if running:
+        return [dmc.Loader(size=16), progress, _button("stop", "stop", _("Stop"))]
+    downloads = [_button("report", "download", _("Report"))]
+    if not saved.subject:
+        downloads.append(_button("data", "download", _("Table and snapshots")))
+    if shelf().is_complete(saved):
+        return downloads
+    resume = _button("resume", "play", _("Resume"), "filled")
+    return [resume] if saved.subject else [progress, resume, *downloads]
+
+
+@callback(
+    Input("study-poll", "n_intervals"), *THE_STUDY, State("study-stage", "data"), prevent_initial_call=True
+)
+def look_at_study(_ticks: int, case_key: str, study_id: str | None, drawn: list[Any]) -> None:
+    if study_id:
+        running = shelf().is_running(study_id)  # before the file, which is then at least as new
+        stage = [running, *_stage(shelf().read(case_key, study_id))[1:]]
+        if stage != drawn:
+            set_props("study-stage", {"data": stage})
+        elif not running:
+            set_props("study-poll", {"disabled": True})
+
+
+@callback(
+    Output("study-actions", "children"),
+    Output("study-findings", "children"),
+    Input("study-stage", "data"),
+    *THE_STUDY,
+)
+def draw(stage: list[Any], case_key: str, study_id: str) -> tuple[list[Component], list[Component]]:
+    saved, failure = shelf().read(case_key, study_id), shelf().failure(study_id)
+    warning = [html.P(failure, className="warning wide", role="alert")] if failure else []
+    return _actions(saved, bool(stage[0])), [*warning, *content(findings_of(saved))]
+
+
+def _data(findings: Findings) -> bytes:
+    """The files that the command line would have written."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("summary.csv", summary_csv(findings.outcomes))
+        for point, result in ((o.point, o.result) for o in findings.outcomes if o.result):
+            archive.writestr(
+                snapshot_name(point), snapshot_bytes(Snapshot.of(findings.case, result, point.name))
+            )
+    return packed.getvalue()
+
+
+@callback(Input({"study-action": ALL}, "n_clicks"), *THE_STUDY, prevent_initial_call=True)
+def act(_clicks: list[int | None], case_key: str, study_id: str) -> None:
+    action, saved = clicked()["study-action"], shelf().read(case_key, study_id)
+    if action == "stop":
+        shelf().stop(saved.id)
+    elif action == "resume":
+        shelf().start(saved)
+        set_props("study-poll", {"disabled": False})
+    else:
+        findings = findings_of(saved)
+        unlinked = findings._replace(outcomes=[outcome._replace(link="") for outcome in findings.outcomes])
+        file, suffix = (report_html(unlinked), "html") if action == "report" else (_data(findings), "zip")
+        set_props("study-download", {"data": dcc.send_bytes(file, f"voltsite-{saved.batch.kind}.{suffix}")})

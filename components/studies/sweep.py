@@ -1,0 +1,200 @@
+"""What a sweep found: the costs along it, and where the sites or lines change."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.charts import Figure, axis, figure, graph, plain
+from components.studies.pieces import (
+    PART_COLOURS,
+    Findings,
+    listing_table,
+    money_axis,
+    panel,
+    plan_link,
+    reasons,
+    scaled,
+    status_badge,
+    verdict,
+    with_unit,
+)
+from plans.exports.subject import prose
+from plans.language import _, ngettext
+from plans.maps.palette import ACCENT, ALERT, INK, STATIONS, Scale
+from plans.studies.batch import Outcome
+from plans.studies.changes import Moves, changes, series
+from plans.studies.words import key_title, moves_text, value_title
+from plans.wording import COST_PARTS, COST_TITLES, gap_percent, listing, money, money_figure, percent
+
+SHADES = ("#f1f8f7", "#72c0b9")
+MOST_TICKS = 12
+MOST_LABELLED_CELLS = 80
+
+
+def _labels(outcomes: Sequence[Outcome], key: str, currency: str) -> list[str]:
+    return [plain(value_title(key, outcome.point.values[key], currency)) for outcome in outcomes]
+
+
+def _costs(outcomes: Sequence[Outcome]) -> list[float | None]:
+    return [outcome.result.costs.planning if outcome.result else None for outcome in outcomes]
+
+
+def _first_axis(findings: Findings) -> tuple[list[float], dict[str, Any]]:
+    """Each value's place, and the axis. Numbers in order stand to scale, and anything else evenly."""
+    key, along = findings.batch.keys[0], series(findings.outcomes)[0]
+    places = [outcome.point.values[key] for outcome in along]
+    if not all(isinstance(place, int | float) for place in places) or sorted(places) not in (
+        places,
+        places[::-1],
+    ):
+        places = list(range(len(along)))
+    every = -(-len(places) // MOST_TICKS)
+    margin = 0.06 * (places[-1] - places[0]) or 1
+    return places, axis(
+        key_title(key),
+        tickvals=places[::every],
+        ticktext=_labels(along, key, findings.case.currency)[::every],
+        range=[places[0] - margin, places[-1] + margin],
+        showgrid=False,
+        zeroline=False,
+    )
+
+
+def _marks(name: str, spots: Sequence[tuple[float, float | None]], **marker: Any) -> dict[str, Any]:
+    places, heights = [spot[0] for spot in spots], [spot[1] for spot in spots]
+    look = {"mode": "markers", "hoverinfo": "skip", "cliponaxis": False, "marker": marker}
+    return {"name": name, "x": places, "y": heights, **look}
+
+
+def cost_figure(findings: Findings, moved: Mapping[str, Moves]) -> Figure:
+    currency, keys, groups = findings.case.currency, findings.batch.keys, series(findings.outcomes)
+    places, across = _first_axis(findings)
+    colours = [ACCENT] if len(groups) == 1 else list(STATIONS)
+    if len(groups) > len(STATIONS):
+        colours = Scale(("#a3d6d1", INK), 0, len(groups) - 1).colours(range(len(groups)))
+    traces, sites, lines, planless = [], [], [], []
+    for along, colour in zip(groups, colours, strict=False):
+        costs = scaled(_costs(along), currency)
+        name = _labels(along, keys[1], currency)[0] if keys[1:] else _("Cost a year")
+        look = {"mode": "lines+markers", "line": {"color": colour, "width": 2}, "marker": {"size": 7}}
+        traces.append({"name": name, "x": places, "y": costs, "showlegend": 1 < len(groups) <= 8, **look})
+        for outcome, place, cost in zip(along, places, costs, strict=True):
+            change = moved.get(outcome.point.name, Moves(0, 0))
+            sites += [(place, cost)] * bool(change.sites)
+            lines += [(place, cost)] * bool(change.lines)
+            planless += [(place, 0.04)] * (outcome.settled and cost is None)
+    traces += [
+        _marks(_("Sites change"), sites, symbol="circle-open", size=15, color=ALERT, line={"width": 2}),
+        _marks(_("Lines change"), lines, symbol="square-open", size=21, color=INK, line={"width": 1.5}),
+        _marks(_("No plan"), planless, symbol="x", size=10, color=ALERT) | {"yaxis": "y2"},
+    ]
+    floor = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
+    return figure(
+        traces, xaxis=across, yaxis=money_axis(currency), yaxis2=floor, showlegend=True, hovermode="x unified"
+    )
+
+
+def parts_figure(findings: Findings) -> Figure:
+    currency, first = findings.case.currency, next(iter(findings.plans.values())).costs
+    places, across = _first_axis(findings)
+    bars = []
+    for part, sign in COST_PARTS.items():
+        rises = [
+            sign * (getattr(o.result.costs, part) - getattr(first, part)) if o.result else None
+            for o in findings.outcomes
+        ]
+        look = {"type": "bar", "marker": {"color": PART_COLOURS[part]}}
+        bars.append({"name": _(COST_TITLES[part]), "x": places, "y": scaled(rises, currency), **look})
+    return figure(
+        bars, xaxis=across, yaxis=money_axis(currency), barmode="relative", bargap=0.5, hovermode="x unified"
+    )
+
+
+def grid_figure(findings: Findings) -> Figure:
+    """Cells stand by position, since two values may read alike."""
+    currency, (first, second), groups = findings.case.currency, findings.batch.keys, series(findings.outcomes)
+    costs = [_costs(along) for along in groups]
+    cells = {
+        "type": "heatmap",
+        "z": costs,
+        "text": [["" if cost is None else money_figure(cost) for cost in row] for row in costs],
+        "texttemplate": "%{text}" if len(findings.outcomes) <= MOST_LABELLED_CELLS else "",
+        "textfont": {"color": INK},
+        "colorscale": list(enumerate(SHADES)),
+        "hovertemplate": "%{text}<extra></extra>",
+        "hoverongaps": False,
+        "showscale": False,
+        "xgap": 3,
+        "ygap": 3,
+    }
+
+    def side(key: str, outcomes: Sequence[Outcome]) -> dict[str, Any]:
+        ticks = {"tickvals": list(range(len(outcomes))), "ticktext": _labels(outcomes, key, currency)}
+        return axis(key_title(key), showgrid=False, zeroline=False, **ticks)
+
+    return figure([cells], xaxis=side(first, groups[0]), yaxis=side(second, [along[0] for along in groups]))
+
+
+def _verdict(findings: Findings, moved: Mapping[str, Moves]) -> Component:
+    plans, currency = list(findings.plans.values()), findings.case.currency
+    if not plans:
+        return verdict(_("No point of this study has a plan."), alarm=True)
+    least, most = (money(pick(plan.costs.planning for plan in plans), currency) for pick in (min, max))
+    networks = len({frozenset(map(frozenset, plan.plan.lines)) for plan in plans})
+    sitings = len({plan.plan.stations for plan in plans})
+    planless, widest = len(findings.outcomes) - len(plans), max(plan.bounds.gap for plan in plans)
+    findings_in_words = [
+        _("There are $count different networks.", count=networks)
+        if networks > 1
+        else _("The network is the same throughout."),
+        _("There are $count different sets of sites.", count=sitings)
+        if sitings > 1
+        else _("The sites are the same throughout.") * bool(findings.case.hubs),
+        ngettext("$count point has no plan.", "$count points have no plan.", planless) if planless else "",
+    ]
+    unproven = any(plan.status != "optimal" for plan in plans) and any(map(any, moved.values()))
+    return verdict(
+        _("The cost runs from $least to $most a year.", least=least, most=most),
+        prose(findings_in_words),
+        _("Gaps of up to $gap are open, so a change may be chance.", gap=gap_percent(widest))
+        if unproven
+        else "",
+    )
+
+
+def _points(findings: Findings, moved: Mapping[str, Moves]) -> Component:
+    currency, keys = findings.case.currency, findings.batch.keys
+    costs = [with_unit(_(COST_TITLES[part]), currency) for part in ("planning", "losses")]
+    head = [*map(key_title, keys), _("Status"), *costs, _("Lowest voltage"), _("Sites"), _("Changed"), ""]
+    rows = []
+    for outcome in (outcome for along in series(findings.outcomes) for outcome in along):
+        row: list[Any] = [value_title(key, outcome.point.values[key], currency) for key in keys]
+        if result := outcome.result:
+            change = html.Span(moves_text(moved.get(outcome.point.name, Moves(0, 0))), className="moved")
+            figures = [money_figure(result.costs.planning), money_figure(result.costs.losses)]
+            rest = [
+                *figures,
+                percent(result.ac.v_min_pu, 2),
+                listing(result.plan.stations),
+                change,
+                plan_link(outcome),
+            ]
+        rows.append([*row, status_badge(outcome), *(rest if result else [reasons(outcome)])])
+    return panel(_("Every point"), listing_table(head, rows, range(len(keys) + 1, len(keys) + 4)), wide=True)
+
+
+def content(findings: Findings) -> list[Component]:
+    moved, currency = changes(findings.outcomes), findings.case.currency
+    parts = [_verdict(findings, moved)] if all(outcome.settled for outcome in findings.outcomes) else []
+    if findings.plans:
+        note = _("A mark shows a plan that differs from the one before it.")
+        parts.append(panel(_("Cost a year"), graph(cost_figure(findings, moved), 280), note=note))
+        if len(findings.batch.keys) == 1:
+            note = _("Each part of the cost, against the first plan.")
+            parts.append(panel(_("What moves the cost"), graph(parts_figure(findings), 280), note=note))
+        else:
+            title, note = with_unit(_("Both settings together"), currency), _("An empty cell has no plan.")
+            parts.append(panel(title, graph(grid_figure(findings), 280), note=note))
+    return [*parts, _points(findings, moved)]

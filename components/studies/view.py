@@ -1,0 +1,35 @@
+"""The view shows one study, which the address names, or else the choice of them."""
+
+from typing import Any
+
+from dash import Input, Output, State, callback, dcc, html
+from dash.development.base_component import Component
+
+from components.backend import PlanRef
+from components.context import ViewContext
+from components.studies import home, page
+from components.studies.saved import shelf
+from components.toasts import toast
+from plans.database import LibraryError
+from plans.language import say
+
+
+def layout(context: ViewContext) -> Component:
+    opened = dcc.Store(id="study-open", data=context.address.get("study"))
+    return html.Div([opened, html.Div(id="study-page", className="study")], className="studies")
+
+
+@callback(
+    Output("study-page", "children"),
+    Input("study-open", "data"),
+    *(State(store, "data") for store in ("case", "settings", "plan")),
+)
+def show(
+    study_id: str | None, case_key: str, settings: dict[str, Any], plan: PlanRef | None
+) -> list[Component]:
+    if study_id:
+        try:
+            return page.layout(shelf().read(case_key, study_id))
+        except LibraryError as error:
+            toast(say(error), problem=True)
+    return home.layout(case_key, settings, plan)

@@ -1,0 +1,1 @@
+"""Studies: several runs of one case that answer one question together."""

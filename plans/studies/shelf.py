@@ -1,0 +1,163 @@
+"""The dashboard's studies. Each is a file that names its runs in the library, so a reload loses nothing."""
+
+import hashlib
+import logging
+import re
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import Literal
+
+from pydantic import ValidationError
+
+from geodata.disk import read_file, write_file
+from model.errors import InputError, VoltsiteError
+from model.record import Record
+from plans.database import LibraryError
+from plans.language import _, current_language, say, speaking
+from plans.library import Entry
+from plans.solvers import Solvers
+from plans.studies.batch import SETTLED, Batch, Outcome, outcome_of, status_of, unsolved
+from plans.studies.dispatch import run_points
+from plans.studies.stress import Stress, stress_test
+from plans.studies.sweeps import MOST_POINTS
+from plans.studies.words import point_title
+
+log = logging.getLogger("voltsite")
+
+
+class Saved(Record):
+    """`runs` is by the point's name. `subject` is the run that a stress test replays."""
+
+    format: Literal[1] = 1
+    id: str
+    case_key: str
+    created: float
+    batch: Batch
+    subject: str | None = None
+    runs: dict[str, str] = {}  # noqa: RUF012
+    stress: Stress | None = None
+
+
+class Shelf:
+    def __init__(self, solvers: Solvers) -> None:
+        self.solvers, self.library = solvers, solvers.library
+        self.final_result = lru_cache(MOST_POINTS)(self.library.result)  # a sweep is redrawn as it grows
+        self.lock = threading.Lock()
+        self.stops: dict[str, threading.Event] = {}  # of the studies under way
+        self.failures: dict[str, Exception] = {}
+
+    def add(self, case_key: str, batch: Batch, subject: str | None = None) -> Saved:
+        """The same question is the same study."""
+        question = f"{case_key} {subject} {batch.model_dump_json()}"
+        study_id = hashlib.sha256(question.encode()).hexdigest()[:12]
+        with suppress(LibraryError):
+            return self.read(case_key, study_id)
+        return self._write(
+            Saved(id=study_id, case_key=case_key, created=time.time(), batch=batch, subject=subject)
+        )
+
+    def read(self, case_key: str, study_id: str) -> Saved:
+        if re.fullmatch("[0-9a-f]+", case_key + study_id):
+            with suppress(InputError, ValidationError):
+                return Saved.model_validate_json(read_file(self._path(case_key, study_id)))
+        raise LibraryError(_("That study is not in this library."))
+
+    def recent(self, case_key: str) -> Iterator[Saved]:
+        """The one last worked on first."""
+        files = self._path(case_key, "any").parent.glob("*.json")
+        for file in sorted(files, key=lambda file: -file.stat().st_mtime):
+            with suppress(LibraryError):
+                yield self.read(case_key, file.stem)
+
+    def start(self, saved: Saved) -> None:
+        """Solve what is still open, in the background."""
+        with self.lock:
+            if saved.id not in self.stops:
+                self.stops[saved.id] = threading.Event()
+                self.failures.pop(saved.id, None)
+                threading.Thread(target=self._work, args=(saved, current_language()), daemon=True).start()
+
+    def stop(self, study_id: str) -> None:
+        if asked := self.stops.get(study_id):
+            asked.set()
+
+    def is_running(self, study_id: str) -> bool:
+        return study_id in self.stops
+
+    def failure(self, study_id: str) -> str:
+        error = self.failures.get(study_id)
+        if error is None or isinstance(error, VoltsiteError):
+            return say(error) if error else ""
+        return _("That did not work. Your plans are safe; the server's log has the cause.")
+
+    def statuses(self, saved: Saved) -> list[str]:
+        """Of each point, without reading its result."""
+        entries = self._entries(saved)
+        return [
+            status_of(entries[point.name]) if point.name in entries else unsolved(point).status
+            for point in saved.batch.points
+        ]
+
+    def is_complete(self, saved: Saved) -> bool:
+        return set(self.statuses(saved)) <= set(SETTLED) and bool(saved.stress) == bool(saved.subject)
+
+    def outcomes(self, saved: Saved) -> list[Outcome]:
+        entries = self._entries(saved)
+        return [
+            outcome_of(point, entry, self.final_result)._replace(link=f"?plan={entry.id}")
+            if (entry := entries.get(point.name))
+            else unsolved(point)
+            for point in saved.batch.points
+        ]
+
+    def _entries(self, saved: Saved) -> dict[str, Entry]:
+        entries = {}
+        for name, run_id in saved.runs.items():
+            with suppress(LibraryError):  # deleted from the library long ago
+                entries[name] = self.library.entry(run_id)
+        return entries
+
+    def _path(self, case_key: str, study_id: str) -> Path:
+        return self.library.folder / "studies" / case_key / f"{study_id}.json"
+
+    def _write(self, saved: Saved, **changes: object) -> Saved:
+        saved = saved.model_copy(update=changes)
+        write_file(self._path(saved.case_key, saved.id), saved.model_dump_json().encode())
+        return saved
+
+    def _work(self, saved: Saved, language: str) -> None:
+        try:
+            with speaking(language):
+                saved = self._solve(self.read(saved.case_key, saved.id))
+            if saved.subject and not saved.stress and not self.stops[saved.id].is_set():
+                subject, certain = self.library.snapshot(saved.subject), self.outcomes(saved)[0].result
+                self._write(saved, stress=stress_test(subject.case, subject, certain))
+        except Exception as error:
+            log.exception("Study %s failed", saved.id)
+            self.failures[saved.id] = error
+        finally:
+            del self.stops[saved.id]
+
+    def _solve(self, saved: Saved) -> Saved:
+        runs, unanswered = dict(saved.runs), []
+        for point, status in zip(saved.batch.points, self.statuses(saved), strict=True):
+            if status in SETTLED or point.study is None:
+                continue
+            if known := self.library.answer_to(saved.case_key, point.study):
+                runs[point.name] = known.id
+            else:
+                runs.pop(point.name, None)
+                unanswered.append(point)
+        saved = self._write(saved, runs=runs)
+        currency, should_stop = self.library.case(saved.case_key).currency, self.stops[saved.id].is_set
+        for point, entry in run_points(
+            self.solvers, saved.case_key, unanswered, should_stop, self.solvers.capacity
+        ):
+            if point.name not in saved.runs:
+                saved = self._write(saved, runs=saved.runs | {point.name: entry.id})
+                self.library.annotate(entry.id, name=point_title(saved.batch.kind, point, currency))
+        return saved
