@@ -146,8 +146,8 @@ class _Traces:
 
     def over_the_lines(self) -> Iterator[Trace]:
         for colour, feeds in self.subject.feeds.groupby("colour"):
-            yield self._stroke("lines", feeds.geometry, color="white", width=4)
-            yield self._stroke("lines", feeds.geometry, color=colour, width=3.5, dash="3px,3px")
+            yield self._stroke("feeds", feeds.geometry, color="white", width=4)
+            yield self._stroke("feeds", feeds.geometry, color=colour, width=3.5, dash="3px,3px")
         hubs = self.subject.case.hubs
         x, y = _rounded(self.ground.km([self.subject.places.hubs[hub.id] for hub in hubs]).T, 4)
         tooltips = [

@@ -129,11 +129,11 @@ def _symbol(sheet: Sheet, key: Key, station_type: str, x: float, y: float) -> No
         case "substation":
             substation_pin(sheet, x, y, 4.6)
         case "hub":
-            sheet.dots([x, y], 1.6, "white", colour, linewidths=0.7)
+            sheet.dots([x, y], 1.6, "white", colour, linewidth=0.7)
         case "feed":
-            sheet.strokes(stroke, colour, 2.2, linestyles=[DOTS])
+            sheet.strokes(stroke, colour, 2.2, linestyle=DOTS)
         case "dashes":
-            sheet.strokes(stroke, colour, 0.75, linestyles=[DASHES], capstyle="butt")
+            sheet.strokes(stroke, colour, 0.75, linestyle=DASHES, capstyle="butt")
         case _:
             sheet.strokes(stroke, colour, 3.8)
             if key.symbol == "road":

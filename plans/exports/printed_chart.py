@@ -95,8 +95,8 @@ def draw_chart(sheet: Sheet, box: Box, figure: Figure) -> None:
 
 
 def _stroke(sheet: Sheet, line: dict[str, Any], x: Any, y: Any) -> None:
-    dashes = [(0, (1, 1.4))] if line.get("dash") else "solid"
-    look: dict[str, Any] = {"linestyles": dashes, "capstyle": "butt"}
+    dashes = (0, (1, 1.4)) if line.get("dash") else "solid"
+    look: dict[str, Any] = {"linestyle": dashes, "capstyle": "butt"}
     sheet.strokes([np.column_stack([x, y])], line["color"], 0.8 * line["width"], **look)
 
 

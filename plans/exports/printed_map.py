@@ -56,7 +56,7 @@ class PrintedMap:
         self._land(with_people=True)
         self._roads()
         unused = self.layers["corridors"].geometry[self.subject.unused]
-        look: dict[str, Any] = {"linestyles": [DASHES], "capstyle": "butt", "gid": "corridors"}
+        look: dict[str, Any] = {"linestyle": DASHES, "capstyle": "butt", "gid": "corridors"}
         self.sheet.strokes(self.paths(unused), palette.CORRIDOR, 0.75 * self.size**0.5, **look)
         self._lines()
         self._hubs()
@@ -110,7 +110,7 @@ class PrintedMap:
 
     def _hubs(self) -> None:
         self.sheet.dots(
-            self.points("hubs"), 1.6 * self.size, "white", palette.HUB, linewidths=0.7 * self.size, gid="hubs"
+            self.points("hubs"), 1.6 * self.size, "white", palette.HUB, linewidth=0.7 * self.size, gid="hubs"
         )
 
     def _lines(self) -> None:
@@ -122,9 +122,7 @@ class PrintedMap:
         self.sheet.strokes(self.paths(lines.geometry), colours, widths, gid="lines")
         feeds = self.subject.feeds
         self.sheet.strokes(self.paths(feeds.geometry), "white", 2.6 * self.size)
-        self.sheet.strokes(
-            self.paths(feeds.geometry), list(feeds["colour"]), 2.6 * self.size, linestyles=[DOTS]
-        )
+        self.sheet.strokes(self.paths(feeds.geometry), list(feeds["colour"]), 2.6 * self.size, linestyle=DOTS)
 
     def _nodes(self) -> None:
         voltages = [v_pu[self.subject.hour] for v_pu in self.layers["voltages"]["v_pu"]]

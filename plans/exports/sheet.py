@@ -12,7 +12,7 @@ from matplotlib import style
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import FancyBboxPatch
+from matplotlib.patches import FancyBboxPatch, PathPatch
 from matplotlib.path import Path as Outline
 from matplotlib.text import Text
 from matplotlib.transforms import TransformedPath
@@ -25,7 +25,13 @@ WIDTH, HEIGHT, MARGIN = 297, 210, 13
 RULE = "#dde3e9"
 SOFT = "#55657a"  # secondary text, dark enough for a printer
 LEADING = 1.45
-STYLE = {"text.parse_math": False, "text.hinting": "no_hinting", "svg.fonttype": "none", "svg.hashsalt": ""}
+STYLE = {
+    "text.parse_math": False,
+    "text.hinting": "no_hinting",
+    "svg.fonttype": "none",
+    "svg.hashsalt": "",
+    "path.snap": False,
+}
 
 _one_at_a_time = threading.Lock()
 
@@ -114,9 +120,9 @@ class Sheet:
 
     def strokes(self, paths: Iterable[ArrayLike], colour: Any, width: Any, **options: Any) -> None:
         """`colour` and `width` are one for all, or one for each."""
-        look = {"capstyle": "round", "joinstyle": "round", "facecolors": "none"} | options
+        look = {"capstyle": "round", "joinstyle": "round", "facecolor": "none"} | options
         outlines = [Outline(path) for path in paths]
-        self._merged(outlines, {"edgecolors": colour, "linewidths": width}, look)
+        self._merged(outlines, {"edgecolor": colour, "linewidth": width}, look)
 
     def _merged(self, outlines: list[Outline], each: dict[str, Any], look: dict[str, Any]) -> None:
         """Outlines that look alike become one path, which is many times quicker to write."""
@@ -124,8 +130,10 @@ class Sheet:
         values = (value if isinstance(value, list) else [value] * len(outlines) for value in each.values())
         for outline, *own in zip(outlines, *values, strict=True):
             alike[tuple(own)].append(outline)
-        if alike:
-            paths = [Outline.make_compound_path(*group) for group in alike.values()]
+        paths = [Outline.make_compound_path(*group) for group in alike.values()]
+        if len(paths) == 1:  # a collection would spend long on finding its extent
+            self.add(PathPatch(paths[0], **dict(zip(each, *alike, strict=True)), **look))
+        elif paths:
             own_looks = dict(zip(each, map(list, zip(*alike, strict=True)), strict=True))
             self.add(PathCollection(paths, **own_looks, **look))
 
@@ -137,8 +145,8 @@ class Sheet:
     ) -> None:
         circle = Outline.unit_circle()
         rims = np.reshape(points, (-1, 1, 2)) + circle.vertices * diameter / 2
-        look = {"linewidths": 0.28 * diameter, "edgecolors": edge} | options
-        self._merged([Outline(rim, circle.codes) for rim in rims], {"facecolors": fill}, look)
+        look = {"linewidth": 0.28 * diameter, "edgecolor": edge} | options
+        self._merged([Outline(rim, circle.codes) for rim in rims], {"facecolor": fill}, look)
 
     def picture(self, pixels: np.ndarray, box: Box, **options: Any) -> Any:
         extent = (box.left, box.right, box.bottom, box.top)

@@ -6,7 +6,7 @@ const map = byId("map");
 const hourSlider = byId("hour");
 const { layout, words } = plan;
 
-const isOn = (overlay) => document.querySelector(`input[name="${overlay}"]`)?.checked ?? true;
+const isOn = (overlay) => document.querySelector(`input[name="${overlay === "feeds" ? "lines" : overlay}"]`)?.checked ?? true;
 const written = (tag, textContent, className = "") => Object.assign(document.createElement(tag), { textContent, className });
 const whole = (value) => value.toLocaleString("en-GB").replace("-", "−");
 

@@ -1,0 +1,67 @@
+"""Readers that share no code with the writers."""
+
+import io
+import shutil
+import subprocess
+import xml.etree.ElementTree as ElementTree
+from functools import cache
+
+from python_calamine import CalamineWorkbook
+
+from plans.exports import export_bytes
+from tests.conftest import require
+
+SVG = "{http://www.w3.org/2000/svg}"
+XHTML = "{http://www.w3.org/1999/xhtml}"
+
+
+@cache
+def exported(plan, suffix, language="en"):
+    """`plan` is a function that gives a snapshot."""
+    return export_bytes(plan(), suffix, language)
+
+
+def _poppler(content, option):
+    require(shutil.which("pdftotext"), "pdftotext (poppler-utils) is not on PATH")
+    return subprocess.run(
+        ["pdftotext", option, "-", "-"], input=content, capture_output=True, check=True
+    ).stdout
+
+
+def pdf_pages(content):
+    """Each page's text, row by row, with runs of spaces closed up."""
+    pages = _poppler(content, "-raw").decode().split("\f")[:-1]
+    return ["\n".join(" ".join(row.split()) for row in page.splitlines()) for page in pages]
+
+
+def pdf_words(content):
+    """Each page's words, with their boxes in mm."""
+    sides = ("xMin", "yMin", "xMax", "yMax")
+    return [
+        [(word.text, *(float(word.get(side)) * 25.4 / 72 for side in sides)) for word in page]
+        for page in ElementTree.fromstring(_poppler(content, "-bbox")).iter(f"{XHTML}page")
+    ]
+
+
+def svg_texts(content):
+    return [text.text for text in ElementTree.fromstring(content).iter(f"{SVG}text")]
+
+
+def svg_shapes(content, layer):
+    """The points of each shape in a layer, in mm."""
+    group = ElementTree.fromstring(content).find(f".//{SVG}g[@id='{layer}']")
+    shapes = []
+    for path in () if group is None else group.iter(f"{SVG}path"):
+        for shape in path.get("d").split("M")[1:]:
+            figures = [float(word) * 25.4 / 72 for word in shape.split() if not word.isalpha()]
+            shapes.append(list(zip(figures[::2], figures[1::2], strict=True)))
+    return shapes
+
+
+def sheets(content):
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+
+
+def records(rows):
+    return [dict(zip(rows[0], row, strict=True)) for row in rows[1:]]

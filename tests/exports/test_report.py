@@ -1,0 +1,102 @@
+import io
+import re
+from itertools import combinations
+
+import pytest
+from pypdf import PdfReader
+
+from model.notices import notice
+from plans.exports import export_bytes
+from tests.exports.plans_to_export import CHINESE, FORMULA, MATHS, awkward, large, longgang, network_only
+from tests.exports.readers import exported, pdf_pages, pdf_words
+
+
+def test_the_report_gives_the_snapshots_figures():
+    plan = longgang()
+    front, costs, stations, voltages, assumptions = pdf_pages(exported(longgang, "pdf"))
+    assert plan.case.description in front
+    for title, amount in (
+        ("Lines", plan.costs.lines),
+        ("Stations", plan.costs.stations),
+        ("Drivers' travel", plan.costs.travel),
+        ("Grid losses", plan.costs.losses),
+        ("Total", plan.costs.planning),
+        ("Drivers' charging bill", plan.costs.charging_bill),
+        ("Stations", 4 * (1_870_000 + 75_000 + 1_500_000)),
+    ):
+        assert f"{title} {amount:,.0f}" in costs
+    assert f"Solar subsidy −{plan.costs.subsidy:,.0f}" in costs
+    for day in plan.day.stations:
+        assert re.search(rf"Hub {day.hub} [a-z]+ .* {day.sessions} {max(day.charging_kw):,.0f}\n", stations)
+    weakest = min(plan.day.nodes, key=lambda node: min(node.v_pu))
+    hour = weakest.v_pu.index(min(weakest.v_pu))
+    assert f"Node {weakest.id} {hour:02d}:00 {min(weakest.v_pu):.4f}" in voltages
+    assert "Battery size 1,500 kWh" in assumptions
+    assert "Load fluctuation 10 %" in assumptions
+
+
+@pytest.mark.parametrize(("language", "floor"), [("en", "CNY1,999,999"), ("zh", "199.99万元")])
+def test_the_gap_is_in_plain_words_and_its_floor_is_never_rounded_up(language, floor, chinese_font):
+    bounds = longgang().bounds.model_copy(update={"lower": 1_999_999.9, "gap": 0.00009})
+    content = export_bytes(longgang().model_copy(update={"bounds": bounds}), "pdf", language)
+    costs = "".join(PdfReader(io.BytesIO(content)).pages[1].extract_text().split())
+    assert floor in costs
+    assert {"en": "Noplanismorethan0.009%cheaper.", "zh": "任何方案最多只能再便宜0.009%。"}[language] in costs
+
+
+def test_the_chinese_report_counts_in_ten_thousands_and_has_no_english(chinese_font):
+    pages = pdf_pages(exported(longgang, "pdf", "zh"))
+    assert f"合计 {longgang().costs.planning / 1e4:,.2f}" in pages[1]
+    assert "万元" in pages[1]
+    assert set(re.findall("[A-Za-z]{4,}", "".join(pages))) == {"OpenStreetMap", "voltsite"}
+    assert "□" not in "".join(pages)
+
+
+def test_a_broken_limit_is_on_the_front_and_is_not_called_sound():
+    plan = network_only()
+    broken = {"ac": plan.ac.model_copy(update={"within_limits": False}), "warnings": (notice("It sags."),)}
+    pages = pdf_pages(export_bytes(plan.model_copy(update=broken), "pdf"))
+    assert "It sags." in pages[0]
+    assert "confirms" not in "".join(pages)
+    assert "confirms" in "".join(pdf_pages(exported(network_only, "pdf")))
+
+
+def test_a_plain_network_lists_its_open_lines_and_no_stations():
+    plan, pages = network_only(), pdf_pages(exported(network_only, "pdf"))
+    left_open = {(c.start, c.end) for c in plan.case.corridors} - set(plan.plan.lines)
+    assert set(re.findall(r"(?<!Line )\b(\d+)-(\d+)", pages[1])) == left_open
+    assert len(pages) == 4
+    assert not re.search("Station|Charger|Solar|fleet", "".join(pages))
+
+
+def test_a_long_table_goes_on_overleaf():
+    text = "".join(pdf_pages(exported(large, "pdf")))
+    assert sorted(re.findall(r"Hub (\d+) residential", text)) == sorted(large().plan.stations)
+    assert text.count("Mean trip (km)") == 2
+
+
+def test_users_text_is_printed_as_typed(chinese_font):
+    reader = PdfReader(io.BytesIO(exported(awkward, "pdf")))
+    assert reader.metadata.title == awkward().name
+    front = reader.pages[0].extract_text().replace(" ", "")
+    assert all(name.replace(" ", "") in front for name in (FORMULA, MATHS, CHINESE))
+
+
+def wordy():
+    hubs = [hub.model_copy(update={"name": f"Car park {hub.id} " * 30}) for hub in longgang().case.hubs]
+    case = longgang().case.model_copy(update={"hubs": hubs, "description": "Made up. " * 90})
+    return longgang().model_copy(update={"case": case, "name": "Long " * 80, "note": "A note.\n" * 45})
+
+
+@pytest.mark.parametrize(
+    ("plan", "language"),
+    [(longgang, "en"), (longgang, "zh"), (large, "en"), (network_only, "en"), (wordy, "en")],
+)
+def test_no_word_leaves_the_page_or_lies_on_another(plan, language, chinese_font):
+    for words in pdf_words(exported(plan, "pdf", language)):
+        # poppler's boxes are as high as the font's tallest glyph, so compare their middles.
+        boxes = [(text, left, right, (top + bottom) / 2) for text, left, top, right, bottom in words]
+        assert all(12 < left < right < 285 and 8 < y < 204 for _text, left, right, y in boxes)
+        # It also makes a word of an ellipsis, which is kerned into the letter before it.
+        for a, b in combinations([box for box in boxes if box[0] != "…"], 2):
+            assert abs(a[3] - b[3]) > 1.4 or min(a[2], b[2]) - max(a[1], b[1]) < 0.2, (a, b)
