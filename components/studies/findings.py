@@ -1,5 +1,7 @@
 """Any study's findings, and the line that says what it took as given."""
 
+from collections.abc import Collection
+
 from dash.development.base_component import Component
 
 from components.studies import paper, station_types, stress, sweep
@@ -24,16 +26,13 @@ def content(findings: Findings) -> list[Component]:
     return CONTENT[findings.batch.kind](findings)
 
 
-def changed_settings(case: Case, study: Study, apart_from: tuple[str, ...] = ()) -> str:
+def changed_settings(case: Case, study: Study, apart_from: Collection[str] = ()) -> str:
     keys = [key for key in differing_settings(draft_study(case)[0], study) if key not in apart_from]
-    return settings_sentence(study, keys, case.currency) or _("The case's own settings")
+    return settings_sentence(study, keys, case.currency)
 
 
 def givens(case: Case, batch: Batch, subject: Study | None = None) -> str:
     """The settings that all points share, where they are not the case's own."""
-    if subject:
-        return changed_settings(case, subject)
-    study = next(point.study for point in batch.points if point.study)
-    return changed_settings(
-        case, study, (*batch.keys, *(("fleet_min", "fleet_max") * (PENETRATION in batch.keys)))
-    )
+    varied = [] if subject else batch.keys + ["fleet_min", "fleet_max"] * (PENETRATION in batch.keys)
+    study = subject or next(point.study for point in batch.points if point.study)
+    return changed_settings(case, study, varied) or _("The case's own settings")

@@ -4,8 +4,9 @@ from itertools import islice
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, State, callback, html, set_props
+from dash import ALL, Input, Output, State, callback, html, set_props
 from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
 
 from components.backend import PlanRef, case_of, library
 from components.navigation import clicked, remember
@@ -14,17 +15,18 @@ from components.settings.words import in_screen_words
 from components.studies import sweep_form
 from components.studies.findings import changed_settings
 from components.studies.pieces import listing_table, panel
-from components.studies.saved import givens_of, shelf
+from components.studies.saved import givens_of, shelf, subject_title
 from components.toasts import toast
 from model.errors import InputError
 from model.study_checks import draft_study, make_study
+from plans.exports.subject import prose
 from plans.language import N_, _
+from plans.library import Entry
 from plans.studies.batch import SETTLED
 from plans.studies.questions import paper_cases, station_types, without_uncertainty
 from plans.studies.shelf import Saved
 from plans.studies.sweeps import sweep_points
 from plans.studies.words import KIND_TITLES, batch_title
-from plans.wording import money, plan_title
 
 RECENT = 12
 CARDS = {
@@ -51,14 +53,30 @@ CARDS = {
 }
 
 
-def _card(kind: str, *form: Any, remark: str = "", ready: bool = True) -> Component:
-    picture, purpose, action = CARDS[kind]
+def _start_button(kind: str, remark: str = "", ready: bool = True) -> list[Component]:
+    look: Any = {"leftSection": icon("play"), "size": "xs", "disabled": not ready}
+    button = dmc.Button(_(CARDS[kind][2]), id={"start-study": kind}, **look)
+    return [button, html.Span(remark, className="note")]
+
+
+def _card(kind: str, start: list[Component], *form: Component) -> Component:
+    picture, purpose, _action = CARDS[kind]
     head = html.Div([icon(picture), html.H3(_(KIND_TITLES[kind]))], className="card-head")
-    button = dmc.Button(
-        _(action), id={"start-study": kind}, leftSection=icon("play"), size="xs", disabled=not ready
-    )
-    foot = html.Div([button, html.Span(remark, className="note")], className="study-start")
+    foot = html.Div(start, id=f"offer-{kind}", className="study-start")
     return html.Section([head, html.P(_(purpose)), *form, foot], className=f"study-panel offer offer-{kind}")
+
+
+def _finished(plan: PlanRef | None) -> Entry | None:
+    entry = library().entry(plan["id"]) if plan else None
+    return entry if entry and entry.summary and not entry.active else None
+
+
+@callback(Output("offer-stress", "children"), Input("plan", "data"))
+def offer_stress_test(plan: PlanRef | None) -> list[Component]:
+    """The plan on the map may still be improving when the view opens."""
+    if entry := _finished(plan):
+        return _start_button("stress", subject_title(entry))
+    return _start_button("stress", _("Run a plan first, in the Plan view."), ready=False)
 
 
 def _earlier(saved: Saved) -> list[Any]:
@@ -73,27 +91,21 @@ def _earlier(saved: Saved) -> list[Any]:
     ]
 
 
-def layout(case_key: str, settings: dict[str, Any], plan: PlanRef | None) -> list[Component]:
+def layout(case_key: str, settings: dict[str, Any]) -> list[Component]:
     case = case_of(case_key)
     study = draft_study(case, settings)[0]
     on_stations: Any = {} if case.hubs else {"remark": _("This case has no hubs."), "ready": False}
-    subject = _("Run a plan first, in the Plan view.")
-    entry = library().entry(plan["id"]) if plan else None
-    if entry and entry.summary and not entry.active:
-        cost = money(entry.summary.cost, case.currency, short=True)
-        subject = f"{plan_title(entry.name, entry.study, case)} · {cost}"
     cards = [
-        _card("station-types", **on_stations),
-        _card("stress", remark=subject, ready=bool(entry and not entry.active)),
-        _card("paper", **on_stations),
-        _card("sweep", sweep_form.layout(case, study)),
+        _card("station-types", _start_button("station-types", **on_stations)),
+        _card("stress", []),
+        _card("paper", _start_button("paper", **on_stations)),
+        _card("sweep", _start_button("sweep"), sweep_form.layout(case, study)),
     ]
     if earlier := [_earlier(saved) for saved in islice(shelf().recent(case_key), RECENT)]:
         head = [_("Study"), _("Settings"), _("Runs"), _("Status")]
         cards.append(panel(_("Earlier studies"), listing_table(head, earlier, range(2, 4)), wide=True))
-    start = _(
-        "$label: $text", label=_("From the settings of the Plan view"), text=changed_settings(case, study)
-    )
+    start = _("Each study starts from the settings of the Plan view.")
+    start = prose([start, changed_settings(case, study)])
     return [
         html.Header(
             html.Div([html.H2(_("How far can a plan be trusted?")), html.P(start, className="note")]),
@@ -112,8 +124,9 @@ def _new_study(kind: str, case_key: str, settings: dict[str, Any], plan: PlanRef
     case = case_of(case_key)
     if kind == "sweep":
         return shelf().add(case_key, sweep_points(case, settings, sweep_form.axes_on_screen(*form)))
-    if kind == "stress" and plan:
-        entry = library().entry(plan["id"])
+    if kind == "stress":
+        if not (entry := _finished(plan)):
+            raise PreventUpdate
         return shelf().add(case_key, without_uncertainty(entry.study), entry.id)
     question = paper_cases if kind == "paper" else station_types
     return shelf().add(case_key, question(case, make_study(case, settings)))
@@ -122,8 +135,8 @@ def _new_study(kind: str, case_key: str, settings: dict[str, Any], plan: PlanRef
 @callback(
     Input({"start-study": ALL}, "n_clicks"),
     *(State(store, "data") for store in ("case", "settings", "plan")),
-    State({"sweep-key": ALL}, "value"),
-    State({"sweep-values": ALL}, "value"),
+    State(sweep_form.part_id("key", ALL), "value"),
+    State(sweep_form.part_id("values", ALL), "value"),
     prevent_initial_call=True,
 )
 def start(_clicks: list[int | None], *given: Any) -> None:

@@ -26,7 +26,7 @@ from components.studies.pieces import (
 from model.case import Case
 from model.result import Result
 from plans.language import _, current_language
-from plans.maps.palette import ACCENT, INK, LINE, Scale
+from plans.maps.palette import ACCENT, INK, LINE, MUTED, Scale
 from plans.plan_charts import stations_day
 from plans.snapshot import Snapshot
 from plans.studies.changes import moves
@@ -75,6 +75,8 @@ def _costs(findings: Findings) -> Component:
         }
         for part, sign in COST_PARTS.items()
     ]
+    tallest = max(plan.costs.planning + plan.costs.subsidy for plan in plans.values())
+    span = scaled((-1.3 * max(plan.costs.subsidy for plan in plans.values()), 1.13 * tallest), currency)
     totals = {
         "mode": "text",
         "x": list(plans),
@@ -84,7 +86,14 @@ def _costs(findings: Findings) -> Component:
         "textfont": {"color": INK},
     }
     traces.append(totals | {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False})
-    chart = figure(traces, yaxis=money_axis(currency), barmode="relative", bargap=0.4, hovermode="x unified")
+    chart = figure(
+        traces,
+        xaxis=axis(showgrid=False),
+        yaxis=money_axis(currency, range=span),
+        barmode="relative",
+        bargap=0.4,
+        hovermode="x unified",
+    )
     return panel(_("Cost a year"), graph(chart, 280), note=_("Losses are those of the worst case."))
 
 
@@ -109,7 +118,14 @@ def _times(findings: Findings) -> Component:
         "y": list(stops.values()),
         "marker": {"symbol": "diamond", "size": 11, "color": PART_COLOURS["losses"]},
     }
-    chart = figure([bars, marks], yaxis=axis("s"), bargap=0.4, showlegend=True, hovermode="x unified")
+    chart = figure(
+        [bars, marks],
+        xaxis=axis(showgrid=False),
+        yaxis=axis(_("Seconds")),
+        bargap=0.4,
+        showlegend=True,
+        hovermode="x unified",
+    )
     note = _("By the clock, with other cases running beside. The published stop proves nothing.")
     return panel(_("Time to solve"), graph(chart, 280), note=note)
 
@@ -184,16 +200,29 @@ def _tracking(case: Case, result: Result) -> Component:
     numbered = [(at, step) for at, step in enumerate(steps, 1) if hub in step.charging_kw]
     numbered = numbered[:: -(-len(numbered) // MOST_ITERATIONS_SHOWN)]
     colours = Scale(("#e69f00", "#56b4e9", LINE), 0, 1).colours(np.linspace(1, 0, len(numbered))[::-1])
-    traces = [
-        hourly(_("$at: $fleet EVs", at=at, fleet=number(step.fleet or 0)), step.charging_kw[hub], colour)
+    days = [
+        hourly(_("Iteration $at", at=at), step.charging_kw[hub], colour)
         for (at, step), colour in zip(numbered, colours, strict=True)
+    ]
+    energies = {
+        "x": [at for at, _step in numbered],
+        "y": [round(sum(step.charging_kw[hub])) for _at, step in numbered],
+        "text": [_("$fleet EVs", fleet=number(step.fleet or 0)) for _at, step in numbered],
+        "mode": "lines+markers",
+        "line": {"color": MUTED, "width": 1},
+        "marker": {"color": colours, "size": 10},
+        "hovertemplate": "%{y:,} kWh<br>%{text}<extra></extra>",
+    }
+    across = axis(_("Iteration"), tickvals=energies["x"], showgrid=False)
+    charts = [
+        graph(day_figure(days, "kW", showlegend=False), 280),
+        graph(figure([energies], xaxis=across, yaxis=axis(_("kWh a day"))), 280),
     ]
     note = _(
         "Case D, $hub: the mean day that the lower level sees, for the fleet drawn in each iteration.",
         hub=_hub_title(case, hub),
     )
-    chart = day_figure(traces, "kW", showlegend=True)
-    return panel(_("Charging load across iterations"), graph(chart, 280), note=note)
+    return panel(_("Charging load across iterations"), html.Div(charts, className="beside"), note=note)
 
 
 def _station_day(case: Case, result: Result) -> Component:

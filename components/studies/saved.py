@@ -5,7 +5,9 @@ from functools import cache
 from components.backend import case_of, library, solvers
 from components.studies.findings import givens
 from components.studies.pieces import Findings
+from plans.library import Entry
 from plans.studies.shelf import Saved, Shelf
+from plans.wording import money, plan_title
 
 
 @cache
@@ -18,6 +20,14 @@ def findings_of(saved: Saved) -> Findings:
     return Findings(case_of(saved.case_key), saved.batch, shelf().outcomes(saved), subject, saved.stress)
 
 
+def subject_title(entry: Entry) -> str:
+    case = case_of(entry.case_key)
+    cost = [money(entry.summary.cost, case.currency, short=True)] if entry.summary else []
+    return " · ".join([plan_title(entry.name, entry.study, case), *cost])
+
+
 def givens_of(saved: Saved) -> str:
-    subject = library().entry(saved.subject).study if saved.subject else None
-    return givens(case_of(saved.case_key), saved.batch, subject)
+    if not saved.subject:
+        return givens(case_of(saved.case_key), saved.batch)
+    entry = library().entry(saved.subject)
+    return f"{subject_title(entry)} · {givens(case_of(saved.case_key), saved.batch, entry.study)}"

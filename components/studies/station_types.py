@@ -115,7 +115,9 @@ def against_first(results: list[Result], currency: str) -> Component:
         }
         for name, colour, amounts in measures
     ]
-    chart = figure(bars, xaxis=money_axis(currency), yaxis=axis(autorange="reversed"), bargroupgap=0.1)
+    chart = figure(
+        bars, xaxis=money_axis(currency), yaxis=axis(autorange="reversed", showgrid=False), bargroupgap=0.1
+    )
     return panel(
         _("Cost against “$kind”", kind=_title(first)),
         graph(chart, 210),

@@ -14,7 +14,7 @@ from plans.maps.palette import ACCENT, ALERT, INK
 from plans.studies.words import stress_caveats, stress_rows, stress_sentences
 from plans.wording import money_scale
 
-BINS = 36
+BINS = 30
 
 
 def _histogram(
@@ -22,6 +22,9 @@ def _histogram(
 ) -> Figure:
     """The plan as bars, the other as an outline, and a line at `mark`."""
     edges = np.histogram_bin_edges(np.concatenate(samples), BINS, _span(samples))
+    edges = np.concatenate(
+        [[2 * edges[0] - edges[1]], edges, [2 * edges[-1] - edges[-2]]]
+    )  # closes the outline
     middles = ((edges[:-1] + edges[1:]) / 2).tolist()
     looks = (
         {"name": _("This plan"), "type": "bar", "marker": {"color": ACCENT, "opacity": 0.8}},
@@ -38,6 +41,8 @@ def _histogram(
     chart = figure(traces, xaxis=across, yaxis=axis(_("Days")), bargap=0.08, hovermode="x unified")
     if mark is not None:
         line = {"color": ALERT, "width": 1.5, "dash": "dot"}
+        reach, room = (min(edges[0], mark), max(edges[-1], mark)), edges[1] - edges[0]
+        across["range"] = [float(reach[0] - room), float(reach[1] + room)]
         side = "right" if mark > np.mean(edges) else "left"
         words = {
             "text": label,
@@ -50,7 +55,7 @@ def _histogram(
             "shapes": [
                 {"type": "line", "x0": mark, "x1": mark, "yref": "paper", "y0": 0, "y1": 1, "line": line}
             ],
-            "annotations": [{"x": mark, "yref": "paper", "y": 1, "bgcolor": "white", **words}],
+            "annotations": [{"x": mark, "yref": "paper", "y": 1, "borderpad": 4, **words}],
         }
     return chart
 
@@ -74,7 +79,7 @@ def content(findings: Findings) -> list[Component]:
     lowest, highest = _span(voltages)
     near = limit >= lowest - (highest - lowest)
     across = money_axis(currency, showgrid=False, nticks=6)
-    cost_chart = _histogram(costs, across, subject.costs.planning / scale, _("planned worst case"))
+    cost_chart = _histogram(costs, across, subject.costs.planning / scale, _("planned cost"))
     across = axis("p.u.", showgrid=False, hoverformat=".4f")
     voltage_chart = _histogram(voltages, across, limit if near else None, _("limit"))
     head = ["", _("This plan"), _("With no uncertainty")][: len(spreads) + 1]
@@ -92,7 +97,7 @@ def content(findings: Findings) -> list[Component]:
         panel(_("Side by side"), listing_table(head, stress_rows(spreads, currency), range(1, 3))),
         panel(
             _("How the test works"),
-            *map(html.P, stress_caveats(findings.case, subject, other.result)),
+            html.Ul([html.Li(text) for text in stress_caveats(findings.case, subject, other.result)]),
             link and html.P([_("Plan with no uncertainty"), " ", link], className="study-aside"),
         ),
     ]

@@ -51,7 +51,7 @@ def _first_axis(findings: Findings) -> tuple[list[float], dict[str, Any]]:
     ):
         places = list(range(len(along)))
     every = -(-len(places) // MOST_TICKS)
-    margin = 0.06 * (places[-1] - places[0]) or 1
+    margin = (places[-1] - places[0]) / (2 * max(len(places) - 1, 1)) or 1
     return places, axis(
         key_title(key),
         tickvals=places[::every],
@@ -106,7 +106,8 @@ def parts_figure(findings: Findings) -> Figure:
             for o in findings.outcomes
         ]
         look = {"type": "bar", "marker": {"color": PART_COLOURS[part]}}
-        bars.append({"name": _(COST_TITLES[part]), "x": places, "y": scaled(rises, currency), **look})
+        if any(heights := scaled(rises, currency)):
+            bars.append({"name": _(COST_TITLES[part]), "x": places, "y": heights, "showlegend": True, **look})
     return figure(
         bars, xaxis=across, yaxis=money_axis(currency), barmode="relative", bargap=0.5, hovermode="x unified"
     )

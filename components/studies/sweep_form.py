@@ -21,6 +21,10 @@ TIMES_THE_PRESENT = (0.5, 0.75, 1, 1.25, 1.5)
 NEAR_THE_PRESENT = (-0.02, 0, 0.02, 0.04, 0.06)  # p.u.
 
 
+def part_id(part: str, axis: object) -> dict[str, Any]:
+    return {"sweep": part, "axis": axis}
+
+
 def _is_share(key: str) -> bool:
     return key == PENETRATION or setting_facts(key)["unit"] == "share"
 
@@ -36,7 +40,7 @@ def layout(case: Case, study: Study) -> Component:
     rows = []
     for axis, (label, key) in enumerate(((_("Vary"), presets[0]), (_("and also"), None))):
         choice = dmc.Select(
-            id={"sweep-key": axis},
+            id=part_id("key", axis),
             data=options,
             value=key,
             searchable=True,
@@ -46,7 +50,7 @@ def layout(case: Case, study: Study) -> Component:
             size="xs",
             **{"aria-label": label},
         )
-        values = html.Div(_values_control(axis, key, case, study), id={"sweep-place": axis})
+        values = html.Div(_values_control(axis, key, case, study), id=part_id("place", axis))
         rows += [html.Span(label), choice, values]
     buttons = [html.Button(key_title(key), id={"sweep-preset": key}, className="link") for key in presets]
     return html.Div(
@@ -70,7 +74,7 @@ def suggested_values(key: str, case: Case, study: Study) -> list[Any]:
 
 
 def _values_control(axis: int, key: str | None, case: Case, study: Study) -> Component:
-    common: Any = {"id": {"sweep-values": axis}, "size": "xs", "aria-label": _("Values")}
+    common: Any = {"id": part_id("values", axis), "size": "xs", "aria-label": _("Values")}
     if key not in _keys(case):
         return dmc.TextInput(value="", disabled=True, **common)
     kind = Study.model_fields[key].annotation if key != PENETRATION else float
@@ -101,25 +105,29 @@ def axes_on_screen(keys: list[str | None], values: list[str | list[str]]) -> lis
 
 
 @callback(
-    Output({"sweep-place": MATCH}, "children"),
-    Input({"sweep-key": MATCH}, "value"),
+    Output(part_id("place", MATCH), "children"),
+    Input(part_id("key", MATCH), "value"),
     State("case", "data"),
     State("settings", "data"),
     prevent_initial_call=True,
 )
 def offer_values(key: str | None, case_key: str, settings: dict[str, Any]) -> Component:
     case = case_of(case_key)
-    return _values_control(ctx.outputs_list["id"]["sweep-place"], key, case, draft_study(case, settings)[0])
+    return _values_control(ctx.outputs_list["id"]["axis"], key, case, draft_study(case, settings)[0])
 
 
 @callback(
     Input({"sweep-preset": ALL}, "n_clicks"),
+    State(part_id("key", 0), "value"),
     State("case", "data"),
     State("settings", "data"),
     prevent_initial_call=True,
 )
-def fill_in_preset(_clicks: list[int | None], case_key: str, settings: dict[str, Any]) -> None:
+def fill_in_preset(_clicks: list[int | None], chosen: str, case_key: str, settings: dict[str, Any]) -> None:
     key, case = clicked()["sweep-preset"], case_of(case_key)
-    set_props({"sweep-key": 0}, {"value": key})
-    set_props({"sweep-key": 1}, {"value": None})
-    set_props({"sweep-place": 0}, {"children": _values_control(0, key, case, draft_study(case, settings)[0])})
+    set_props(part_id("key", 1), {"value": None})
+    if key != chosen:
+        set_props(part_id("key", 0), {"value": key})
+    else:
+        control = _values_control(0, key, case, draft_study(case, settings)[0])
+        set_props(part_id("place", 0), {"children": control})

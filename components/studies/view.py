@@ -5,7 +5,6 @@ from typing import Any
 from dash import Input, Output, State, callback, dcc, html
 from dash.development.base_component import Component
 
-from components.backend import PlanRef
 from components.context import ViewContext
 from components.studies import home, page
 from components.studies.saved import shelf
@@ -22,14 +21,13 @@ def layout(context: ViewContext) -> Component:
 @callback(
     Output("study-page", "children"),
     Input("study-open", "data"),
-    *(State(store, "data") for store in ("case", "settings", "plan")),
+    State("case", "data"),
+    State("settings", "data"),
 )
-def show(
-    study_id: str | None, case_key: str, settings: dict[str, Any], plan: PlanRef | None
-) -> list[Component]:
+def show(study_id: str | None, case_key: str, settings: dict[str, Any]) -> list[Component]:
     if study_id:
         try:
             return page.layout(shelf().read(case_key, study_id))
         except LibraryError as error:
             toast(say(error), problem=True)
-    return home.layout(case_key, settings, plan)
+    return home.layout(case_key, settings)

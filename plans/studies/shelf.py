@@ -63,7 +63,10 @@ class Shelf:
     def read(self, case_key: str, study_id: str) -> Saved:
         if re.fullmatch("[0-9a-f]+", case_key + study_id):
             with suppress(InputError, ValidationError):
-                return Saved.model_validate_json(read_file(self._path(case_key, study_id)))
+                saved = Saved.model_validate_json(read_file(self._path(case_key, study_id)))
+                if saved.subject:
+                    self.library.entry(saved.subject)  # a stress test goes with its plan
+                return saved
         raise LibraryError(_("That study is not in this library."))
 
     def recent(self, case_key: str) -> Iterator[Saved]:

@@ -124,7 +124,7 @@ def stress_sentences(stress: Stress, result: Result, certain: Result | None, cur
 
 def stress_caveats(case: Case, result: Result, certain: Result | None) -> Iterator[str]:
     yield _(
-        "Loads move by up to $load and solar output by up to $solar: half with the day, half hour by hour.",
+        "Loads vary by up to $load and solar output by up to $solar, half of it shared by the whole day.",
         load=percent(result.study.load_fluctuation),
         solar=percent(result.study.pv_fluctuation),
     )
@@ -132,7 +132,7 @@ def stress_caveats(case: Case, result: Result, certain: Result | None) -> Iterat
         yield _("The case's measured sessions are the same on every day.")
     elif case.hubs:
         yield _("Each day has a new fleet, season and set of charging sessions.")
-    yield _("The planned cost is a worst case, so ordinary days cost less.")
+    yield _("The planned cost takes loads and solar output at their worst.")
     if certain:
         yield _("The plan with no uncertainty is made for the middle fleet and no fluctuation.")
     if certain and certain.status != "optimal":
