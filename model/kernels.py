@@ -1,8 +1,10 @@
 """Compiling kernels with numba, and caching them on disk."""
 
 import inspect
+import sys
 import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -11,6 +13,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # By module: a checksum of its source and of every kernel module that it uses.
 _checksums: dict[str, int] = {}
+compiled: list[Any] = []  # every kernel imported so far
 
 
 def _checksum(function: Callable[..., Any]) -> int:
@@ -28,9 +31,11 @@ def kernel(function: Function) -> Function:
     # numba notices an edit to a kernel's own file only, though it copies in the kernels that it calls.
     function.__qualname__ += f"_{_checksum(function):x}"
     options = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
-    return cast(Function, options(function))
+    compiled.append(options(function))
+    return cast(Function, compiled[-1])
 
 
-def fingerprint() -> str:
-    """Changes whenever the kernels imported so far need compiling again."""
-    return f"{zlib.crc32(str([numba.__version__, sorted(_checksums.items())]).encode()):x}"
+def cache_marker() -> Path:
+    """A file beside the cached kernels, whose name changes whenever they need compiling again."""
+    name = zlib.crc32(str([numba.__version__, sys.version, sorted(_checksums.items())]).encode())
+    return Path(compiled[0].stats.cache_path) / f"compiled-{name:x}"

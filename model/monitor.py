@@ -77,7 +77,7 @@ class Monitor:
 
 @dataclass(frozen=True)
 class Aside:
-    """The `Watch` of a master that must end by `until`, on the run's clock, and whose bounds are not shown."""
+    """The `Watch` of a master that must end by `until`, on the run's clock, with bounds not shown."""
 
     monitor: Monitor
     until: float

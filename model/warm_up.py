@@ -1,12 +1,60 @@
 """Compile the kernels, or load them from disk, before any clock starts."""
 
+from contextlib import suppress
 from functools import cache
+
+import numpy as np
+
+from model.case import HOURS, Case
+from model.kernels import cache_marker
+from model.masters.compact.tables import LimitPoint
+from model.masters.local.search import LocalSearch
+from model.masters.protocol import Unwatched
+from model.masters.search.branching import station_flows
+from model.masters.search.potentials import Pool
+from model.masters.search.relaxation import relax
+from model.masters.search.tree import Tree
+from model.pricing import Pricer
+from model.problem import build_problem
+from model.study import Study
+
+
+def _ring() -> Case:
+    ids = ["1", "2", "3"]
+    links = [{"from": ids[i], "to": ids[i - 1], "length_km": 1 + i} for i in range(3)]
+    day = [{"hour": h, "price_per_kwh": 1, "pv": 0, "load_factors": {"z": 1 + h % 2}} for h in range(HOURS)]
+    kinds = {"1": "substation", "2": "load", "3": "load"}
+    return Case.model_validate(
+        {
+            "name": "ring",
+            "nominal_kv": 10,
+            "nodes": [{"id": i, "kind": kinds[i], "zone": "z", "p_kw": 500, "q_kvar": 100} for i in ids],
+            "corridors": links,
+            "profiles": day,
+            "hubs": [{"id": i, "zone": "z", "population": 1, "node": i} for i in ids],
+            "roads": links,
+        }
+    )
 
 
 def kernels_are_compiled() -> bool:
-    return True
+    """Whether `warm_up` will take about a second and not about a minute."""
+    return cache_marker().exists()
 
 
 @cache
 def warm_up() -> None:
-    """Solve a tiny study that reaches every kernel."""
+    """Search a tiny study, from no plan at all, so that every kernel is reached."""
+    study = Study(station_type="pv-ess-ev", min_stations=1, max_stations=1, demand_scenarios=2, gap=0)
+    pricer = Pricer(build_problem(_ring(), study))
+    watch = Unwatched()
+    local = LocalSearch(pricer, watch)
+    design = local.cool(local.latest, effort=1)
+    relaxation = relax(pricer.problem, local.scenario, [LimitPoint(0, 0, True, True)], design, 1.0)
+    tree = Tree(relaxation, pricer, watch, design)
+    while tree.frontier:
+        tree.step()
+    nothing = np.zeros(0, dtype=np.int64)
+    station_flows(Pool(np.zeros(0), nothing.reshape(0, 0), np.zeros((0, 0, 0))), nothing, nothing > 0)
+    with suppress(OSError):
+        cache_marker().touch()

@@ -1,4 +1,4 @@
-"""A-iC&CG as published, Table I: the master plans for ever larger fleets, the oracle prices ever smaller ones.
+"""A-iC&CG as published, Table I: the master plans for ever larger fleets, the oracle for ever smaller.
 
 Its two bounds belong to different problems and may cross (Remark 2), so they are recorded as unproven.
 """

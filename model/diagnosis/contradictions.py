@@ -16,7 +16,8 @@ def _why_so_many(problem: Problem) -> Notice:
     sessions = int(problem.demand.sessions.sum(axis=1).max())
     if stations_needed(sessions, study) == rules.fewest and study.max_sessions_per_station:
         return notice(
-            "The busiest day has $sessions charging sessions, which at $limit a station take $count stations.",
+            "The busiest day has $sessions charging sessions, which at $limit a station take "
+            "$count stations.",
             "max_sessions_per_station",
             "fleet_max",
             sessions=f"{sessions:,}",
@@ -84,7 +85,7 @@ def _lines(problem: Problem) -> Iterator[Notice]:
     for corridor in np.flatnonzero(network.required):
         if not groups.join(*ends[corridor]):
             yield notice(
-                "The required line $line closes a loop, or joins two substations. The network must be radial.",
+                "The required line $line closes a loop, or joins two substations.",
                 "require_lines",
                 line=network.line_name(corridor),
             )

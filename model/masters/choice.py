@@ -1,37 +1,34 @@
 """Which master a study's `solver` setting means."""
 
-from collections.abc import Sequence
-from math import inf
+from functools import partial
 
-from model.algorithms.ccg import Answer
 from model.errors import Fault
+from model.masters.auto import AutoMaster
+from model.masters.availability import gurobi_problem
 from model.masters.protocol import MasterFactory, PlanningMaster, Watch
-from model.pricing import Pricer, RobustScenario
-from model.problem import Design
+from model.masters.search.master import SearchMaster
+from model.pricing import Pricer
 from model.study import Study
 
 
-class _Interim:
-    def __init__(self, pricer: Pricer) -> None:
-        self.pricer = pricer
-
-    def solve(self, scenarios: Sequence[RobustScenario], tolerance: float, floor: float) -> Answer[Design]:
-        return Answer(self.pricer.best and self.pricer.best.design, self.pricer.upper, -inf)
-
-
 def solver_faults(study: Study) -> list[Fault]:
-    return []
+    problem = gurobi_problem() if study.solver == "gurobi" else None
+    return [Fault(problem=problem)] if problem else []
 
 
 def master_factory(study: Study, ran: list[str]) -> MasterFactory:
     """Each engine adds its name to `ran` when it is first used."""
 
-    def make(pricer: Pricer, watch: Watch) -> PlanningMaster:
-        if study.solver in ("highs", "gurobi"):
-            from model.masters.milp import milp_master
+    def engine(name: str, pricer: Pricer, watch: Watch) -> PlanningMaster:
+        if name not in ran:
+            ran.append(name)
+        if name == "search":
+            return SearchMaster(pricer, watch)
+        from model.masters.milp import milp_master  # Pyomo is slow to import
 
-            ran[:] = [study.solver]
-            return milp_master(pricer, watch, study.solver)
-        return _Interim(pricer)
+        return milp_master(pricer, watch, name)
 
-    return make
+    def auto(pricer: Pricer, watch: Watch) -> PlanningMaster:
+        return AutoMaster(pricer, watch, partial(engine, "search", pricer), partial(engine, "highs", pricer))
+
+    return auto if study.solver == "auto" else partial(engine, study.solver)

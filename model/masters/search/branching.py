@@ -1,0 +1,88 @@
+"""Where to split a branch: at the arc or the stations that its fractional design leans on most."""
+
+import numpy as np
+
+from model.arrays import Flags, Floats, Ints
+from model.kernels import kernel
+from model.masters.search.arcs import Arcs
+from model.masters.search.potentials import Live, Pool
+
+
+@kernel
+def most_divided_arc(arcs: Arcs, alive: Flags, live: Live, share: Floats) -> tuple[int, float, float]:
+    """The arc whose fractional share divides the greatest flow, or -1 where no node has a choice.
+
+    Also about what the fractional shares save: on the arc where that is most, and on all together.
+    """
+    best, best_score, most, total = -1, -1.0, 0.0, 0.0
+    for node in range(arcs.roots, len(live.chosen)):
+        choices = 0
+        for place in range(live.first[node], live.first[node + 1]):
+            choices += alive[live.ids[place]]
+        for place in range(live.first[node], live.first[node + 1]):
+            arc = live.ids[place]
+            if choices > 1 and alive[arc]:
+                loss = max(arcs.cost[arc] - live.weight[place], 0.0)
+                saved = loss * share[arc] * (1 - share[arc])
+                most, total = max(most, saved), total + saved
+                score = share[arc] * (loss / arcs.r_ohm[arc] * (1.001 - share[arc]) + 1e-9)
+                if score > best_score:
+                    best, best_score = arc, score
+    return best, most, total
+
+
+def split_at_arc(arcs: Arcs, alive: Flags, arc: int) -> tuple[Flags, Flags]:
+    """Without the arc, and with it as the only one into its head."""
+    without, within = alive.copy(), alive.copy()
+    without[arc] = False
+    within[arcs.first[arcs.head[arc]] : arcs.first[arcs.head[arc] + 1]] = False
+    within[arc] = True
+    return without, within
+
+
+@kernel
+def station_flows(table: Pool, rows: Ints, is_behind: Flags) -> Floats:
+    """(row,): each siting's load behind a line, in the first dimension."""
+    flows = np.zeros(len(rows))
+    for place in range(len(rows)):
+        for station in range(table.node.shape[1]):
+            if is_behind[table.node[rows[place], station]]:
+                flows[place] += table.load[rows[place], station, 0]
+    return flows
+
+
+@kernel
+def siting_spread(arcs: Arcs, feeding: Ints, pool: Pool, usage: Floats) -> tuple[float, Flags, float]:
+    """What mixing the pool's sitings saves on the tree of `feeding` arcs.
+
+    Also the nodes behind the line where it saves most, and the mean load of the stations there.
+    """
+    nodes = len(feeding)
+    mean, square, flow = np.zeros(nodes), np.zeros(nodes), np.empty(nodes)
+    total = 0.0
+    for part in usage:
+        total += part
+    for siting in range(len(usage)):
+        if usage[siting] > 0:
+            flow[:] = 0.0
+            for station in range(pool.node.shape[1]):
+                node = pool.node[siting, station]
+                while feeding[node] >= 0:
+                    flow[node] += pool.load[siting, station, 0]
+                    node = arcs.tail[feeding[node]]
+            for node in range(nodes):
+                mean[node] += usage[siting] / total * flow[node]
+                square[node] += usage[siting] / total * flow[node] ** 2
+    saved, top, most = 0.0, 0, 0.0
+    for node in range(arcs.roots, nodes):
+        here = arcs.r_ohm[feeding[node]] * (square[node] - mean[node] ** 2)
+        saved += here
+        if here > most:
+            top, most = node, here
+    is_behind = np.zeros(nodes, np.bool_)
+    for start in range(nodes):
+        node = start
+        while node != top and feeding[node] >= 0:
+            node = arcs.tail[feeding[node]]
+        is_behind[start] = node == top
+    return saved, is_behind, mean[top]

@@ -1,0 +1,48 @@
+"""The open branches: best bound first, and depth first while they fill the memory set aside for them."""
+
+import heapq
+from itertools import count
+from math import inf
+
+from model.masters.search.bounding import Branch
+from model.masters.search.listed import Listed
+
+MOST_BYTES = 700e6
+BRANCH_BYTES = 1200  # Python's own objects
+
+
+def _size(branch: Branch) -> float:
+    """Two siblings share all but their arcs."""
+    sitings = branch.sitings
+    shared = sum(part.nbytes for part in branch.mix)
+    shared += sitings.rows.nbytes // 2 if isinstance(sitings, Listed) else sitings.size
+    return BRANCH_BYTES + branch.alive.nbytes + shared / 2
+
+
+class Frontier:
+    def __init__(self) -> None:
+        self._heap: list[tuple[float, int, Branch]] = []
+        self._dive: list[Branch] = []
+        self._serial = count()
+        self._bytes = 0.0
+
+    def __bool__(self) -> bool:
+        return bool(self._heap or self._dive)
+
+    @property
+    def bound(self) -> float:
+        return min([self._heap[0][0] if self._heap else inf, *(branch.bound for branch in self._dive)])
+
+    def push(self, branch: Branch) -> None:
+        if self._bytes > MOST_BYTES:
+            self._dive.append(branch)
+        else:
+            self._bytes += _size(branch)
+            heapq.heappush(self._heap, (branch.bound, -next(self._serial), branch))
+
+    def pop(self) -> Branch:
+        if self._dive:
+            return self._dive.pop()
+        branch = heapq.heappop(self._heap)[2]
+        self._bytes -= _size(branch)
+        return branch

@@ -1,0 +1,207 @@
+"""Sitings that are listed one by one, each with the drivers' exact response."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from model.arrays import Flags, Floats, Ints
+from model.kernels import kernel
+from model.masters.compact.stations import station_loads
+from model.masters.compact.tables import Limits, Market
+from model.masters.search.potentials import Pool
+from model.masters.search.propagation import Forced, Gauges
+from model.masters.search.relaxation import Relaxation
+from model.masters.search.storage import dispatch_rows
+
+POOL_SIZE = 24
+SHARED_ABOVE = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Sitings with one number of stations."""
+
+    sites: Ints  # (siting, station)
+    loads: Pool
+    point_kw: Floats  # (limit point, siting, station)
+    most_kw: Floats  # (limit point,): of any siting's stations together
+    gauges: Gauges
+
+    @property
+    def size(self) -> int:
+        """In bytes."""
+        return sum(part.nbytes for part in (self.sites, self.point_kw, *self.loads))
+
+
+@kernel
+def resolve(market: Market, station: Floats, sites: Ints, cost: Floats, load: Floats) -> None:
+    """Fill `cost` (siting,) and `load` (siting, station, column)."""
+    for siting in range(len(sites)):
+        cost[siting] = station_loads(market, station, sites[siting], load[siting])
+
+
+@kernel
+def _price(table: Pool, rows: Ints, potential: Floats, stored: Floats) -> Floats:
+    cost, node, load = table
+    nodes, dims = potential.shape
+    own = np.zeros(nodes)
+    for at in range(nodes):
+        for dim in range(dims):
+            own[at] += potential[at, dim] * stored[at, dim]
+    values = np.empty(len(rows))
+    for place in range(len(rows)):
+        row, product = rows[place], 0.0
+        for station in range(node.shape[1]):
+            at = node[row, station]
+            product += own[at]
+            for dim in range(dims):
+                product += potential[at, dim] * load[row, station, dim]
+        values[place] = cost[row] + 2 * product
+    return values
+
+
+@kernel
+def _within_limits(
+    limits: Limits,
+    roots: int,
+    gauges: Gauges,
+    forced: Forced,
+    node: Ints,
+    point_kw: Floats,
+    most_kw: Floats,
+    rows: Ints,
+) -> Flags:
+    """Whether each siting's load fits on top of what the branch forces through the lines above it."""
+    above, load, capacity = forced.above, forced.load, forced.capacity_kva
+    nodes, points = len(above), len(limits.most_drop)
+    fits = np.ones(len(rows), np.bool_)
+    spare, added, tight = np.empty(nodes), np.zeros(nodes), np.empty(nodes + 1, np.int64)
+    tight[-1] = -1
+    for point in range(points):
+        # `tight` is the nearest node at or above each whose line the stations could overload.
+        for at in forced.order:
+            least_q = max(load[at, 1 + points + point] + gauges.negative[1 + points + point], 0.0)
+            most = limits.most_kw[point] if at < roots else np.sqrt(max(capacity[at] ** 2 - least_q**2, 0.0))
+            spare[at] = most - load[at, 1 + point] - gauges.node_negative[1 + point]
+            tight[at] = at if spare[at] < most_kw[point] else tight[above[at]]
+        for place in range(len(rows) if tight.max() >= 0 else 0):
+            if not fits[place]:
+                continue
+            row, dip = rows[place], 0.0
+            for station in range(node.shape[1]):
+                dip += min(point_kw[point, row, station], 0.0)
+            for station in range(node.shape[1]):
+                at = tight[node[row, station]]
+                while at >= 0:
+                    added[at] += max(point_kw[point, row, station], 0.0)
+                    fits[place] &= added[at] + dip <= spare[at]
+                    at = tight[above[at]]
+            for station in range(node.shape[1]):
+                at = tight[node[row, station]]
+                while at >= 0:
+                    added[at], at = 0.0, tight[above[at]]
+    return fits
+
+
+@dataclass
+class Listed:
+    """The rows of a table that one branch still holds. `leaders` were the cheapest when last priced."""
+
+    relaxation: Relaxation
+    table: Table
+    rows: Ints
+    leaders: Ints
+    values: Floats | None = None  # of the rows, when last priced
+
+    @property
+    def gauges(self) -> Gauges:
+        return self.table.gauges
+
+    def screen(self, forced: Forced) -> bool:
+        """Drop the sitings that would break a limit. False where none is left."""
+        model, table = self.relaxation.model, self.table
+        if len(table.point_kw):
+            given = (
+                model.limits,
+                model.grid.roots,
+                table.gauges,
+                forced,
+                table.loads.node,
+                table.point_kw,
+                table.most_kw,
+            )
+            fits = _within_limits(*given, self.rows)
+            self.rows = self.rows if fits.all() else self.rows[fits]
+            self.leaders = self.leaders[_within_limits(*given, self.leaders)]
+        if not len(self.leaders):
+            self.leaders = self.rows[:POOL_SIZE]
+        return len(self.rows) > 0
+
+    def pool(self, potential: Floats) -> Pool:
+        """The leaders, with their stores dispatched for these potentials."""
+        cost, node, load = (part[self.leaders] for part in self.table.loads)
+        if len(self.relaxation.storage.lift):
+            load += dispatch_rows(self.relaxation.storage, potential, node.ravel())[node]
+        return Pool(cost, node, load)
+
+    def price(self, potential: Floats, target: float) -> float:
+        """The least that any siting adds to the bound."""
+        relaxation, table = self.relaxation, self.table.loads
+        few = len(self.rows) < len(potential)
+        nodes = table.node[self.rows].ravel() if few else relaxation.station_nodes
+        self.values = values = _price(
+            table, self.rows, potential, dispatch_rows(relaxation.storage, potential, nodes)
+        )
+        cheapest = values.argpartition(POOL_SIZE)[:POOL_SIZE] if len(values) > POOL_SIZE else slice(None)
+        self.leaders = self.rows[cheapest][values[cheapest].argsort(kind="stable")]
+        return float(values[cheapest].min())
+
+    def drop_from(self, value: float) -> None:
+        """Drop the sitings that added at least `value` when last priced."""
+        assert self.values is not None
+        kept, self.values = self.values < value, None
+        # Branches share their rows, which saves more memory than dropping a few.
+        if np.count_nonzero(kept) < SHARED_ABOVE * len(kept):
+            self.rows = self.rows[kept]
+            self.leaders = self.leaders[: len(self.rows)]
+
+    def best_sites(self) -> Ints:
+        return self.table.sites[self.leaders[0]]
+
+    def part(self, kept: Flags) -> "Listed":
+        rows = self.rows[kept]
+        return replace(self, rows=rows, leaders=self.leaders[kept[self.rows.searchsorted(self.leaders)]])
+
+
+def list_sitings(
+    relaxation: Relaxation, sites: Ints, potential: Floats, below: float
+) -> tuple[Ints, Floats, Floats]:
+    """Those of the sitings that add less than `below` at these potentials, with their costs and loads."""
+    model = relaxation.model
+    cost, load = np.empty(len(sites)), np.zeros((*sites.shape, model.loads.node.shape[1]))
+    resolve(model.market, model.loads.station, sites, cost, load)
+    stored = dispatch_rows(relaxation.storage, potential, relaxation.station_nodes)
+    kept = (
+        _price(Pool(cost, model.market.hub_node[sites], load), np.arange(len(sites)), potential, stored)
+        < below
+    )
+    return sites[kept], cost[kept], load[kept]
+
+
+def tabulate(relaxation: Relaxation, sites: Ints, cost: Floats, load: Floats) -> Listed:
+    model = relaxation.model
+    dims, points = model.loads.dims, len(model.limits.most_drop)
+    readings = (
+        load @ row + most for row, most in zip(relaxation.gauge_rows, relaxation.storage_most, strict=True)
+    )
+    station_most = np.array([reading.clip(0).sum(axis=1).max(initial=0) for reading in readings])
+    point_kw = np.ascontiguousarray(load[:, :, dims : dims + points].transpose(2, 0, 1))
+    table = Table(
+        sites=sites,
+        loads=Pool(cost, model.market.hub_node[sites], np.ascontiguousarray(load[:, :, :dims])),
+        point_kw=point_kw,
+        most_kw=point_kw.clip(0).sum(axis=2).max(axis=1, initial=0),
+        gauges=relaxation.bearings.gauges(model, station_most),
+    )
+    rows = np.arange(len(sites))
+    return Listed(relaxation, table, rows, rows[:POOL_SIZE])

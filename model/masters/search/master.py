@@ -1,0 +1,94 @@
+"""The search as a master of the generation loop.
+
+Its leaves are priced over the whole box, so it meets the robust scenarios that it needs by itself, and its
+bound holds for the true problem. It keeps its branches from one call to the next.
+"""
+
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+
+from model.algorithms.ccg import Answer, is_close
+from model.masters.compact.tables import LimitPoint, breach_point
+from model.masters.local.search import LocalSearch
+from model.masters.protocol import Watch
+from model.masters.search.relaxation import relax
+from model.masters.search.tree import Tree
+from model.pricing import Pricer, RobustScenario
+from model.problem import Design
+
+MOST_LIMIT_POINTS = 48
+# So many exact prices that a better relaxation would have saved, and the search starts again with one.
+FIRST_PATIENCE = 10
+LOCAL_SEARCH_EVERY = 512  # branches
+
+
+class SearchMaster:
+    def __init__(self, pricer: Pricer, watch: Watch) -> None:
+        self.pricer, self.watch = pricer, watch
+        self.local = LocalSearch(pricer, watch)
+        self.tree: Tree | None = None
+        self.bound = -np.inf
+        self._patience = FIRST_PATIENCE
+        self._points: list[LimitPoint] = []
+        self._next_local_search = 1
+
+    def solve(self, scenarios: Sequence[RobustScenario], tolerance: float, floor: float) -> Answer[Design]:
+        pricer = self.pricer
+        tree = self.tree or self._plant(scenarios[-1])
+        while tree.frontier and not is_close(pricer.upper, self.bound, tolerance, floor):
+            if self.watch.interrupted():
+                return self._answer(interrupted=True)
+            tree.step()
+            self.bound = max(self.bound, tree.bound)
+            self.watch.report(self.bound)
+            if tree.frontier and tree.visited >= self._next_local_search:
+                self._search_locally(tree)
+            if tree.frontier and self._is_outdated():
+                self._patience *= 2
+                tree = self._plant(scenarios[-1])
+        return self._answer(interrupted=False)
+
+    def _answer(self, interrupted: bool) -> Answer[Design]:
+        best = self.pricer.best
+        return Answer(best.design if best else None, self.pricer.upper, self.bound, interrupted)
+
+    def _plant(self, fallback: RobustScenario) -> Tree:
+        """A new tree on what the exact prices have shown: the worst case, and the critical hours."""
+        pricer, best = self.pricer, self.pricer.best
+        problem = pricer.problem
+        points = dict.fromkeys(filter(None, map(breach_point, pricer.priced.values())))
+        self._points, self._scenario = list(points)[-MOST_LIMIT_POINTS:], best.scenario if best else fallback
+        self._seen, self._surprises = len(pricer.priced), 0
+        misses = [
+            (pricing.breach.excess, design) for design, pricing in pricer.priced.items() if pricing.breach
+        ]
+        example = best.design if best else min(misses, default=(0.0, self.local.latest))[1]
+        gap_cost = max(problem.study.gap, 1e-6) * max(
+            abs(pricer.upper if best else problem.investment(example)), 1.0
+        )
+        self.tree = Tree(
+            relax(problem, self._scenario, self._points, example, gap_cost), pricer, self.watch, example
+        )
+        self._next_local_search = 1
+        return self.tree
+
+    def _is_outdated(self) -> bool:
+        priced, best = self.pricer.priced, self.pricer.best
+        for pricing in islice(reversed(priced.values()), len(priced) - self._seen):
+            point = breach_point(pricing)
+            if point is not None:
+                self._surprises += point not in self._points
+            elif best is not None:
+                self._surprises += best.scenario != self._scenario
+        self._seen = len(priced)
+        return self._surprises >= self._patience
+
+    def _search_locally(self, tree: Tree) -> None:
+        """A good plan early prunes most of the tree, so this comes often at first."""
+        self._next_local_search = tree.visited + min(3 * tree.visited, LOCAL_SEARCH_EVERY)
+        if rounded := tree.rounded():
+            self.local.run(effort=30, heat=0.2, start=rounded)
+        if tree.visited > LOCAL_SEARCH_EVERY / 2:
+            self.local.run(effort=100)

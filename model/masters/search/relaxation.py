@@ -1,0 +1,97 @@
+"""Everything about one problem that all branches of the search share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from model.arrays import Floats, Ints
+from model.masters.compact.basis import loss_basis, scaled_loads
+from model.masters.compact.radial import add_along_path, sort_parents_first, sum_flows
+from model.masters.compact.stations import station_loads
+from model.masters.compact.tables import Compact, LimitPoint, compact_problem
+from model.masters.search.arcs import Arcs, build_arcs
+from model.masters.search.fences import Bearings, fit_bearings
+from model.masters.search.laplacian import Pattern, elimination_pattern
+from model.masters.search.storage import Storage, build_storage, furthest_dispatch
+from model.pricing import RobustScenario
+from model.problem import Design, Problem
+
+MOST_DIMENSIONS = 24
+# Shares of the gap that the bound may lose to dropped dimensions, and to lines without resistance.
+DROPPED_SHARE = 0.1
+RESISTANCE_SHARE = 0.01
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    model: Compact
+    storage: Storage
+    arcs: Arcs
+    pattern: Pattern
+    bearings: Bearings
+
+    @cached_property
+    def node_load(self) -> Floats:
+        return np.ascontiguousarray(self.model.loads.node[:, : self.model.loads.dims])
+
+    @cached_property
+    def gram(self) -> Floats:
+        return self.bearings.unit @ self.bearings.unit.T
+
+    @cached_property
+    def gauge_rows(self) -> Floats:
+        return self.bearings.gauge_rows(self.model)
+
+    @cached_property
+    def storage_most(self) -> Floats:
+        """The most that one store adds on each of `gauge_rows`."""
+        return furthest_dispatch(self.storage, self.gauge_rows[:, : self.model.loads.dims])
+
+    @cached_property
+    def station_nodes(self) -> Ints:
+        return np.unique(self.model.market.hub_node)
+
+
+def _largest_flow(model: Compact, storage: Storage) -> float:
+    """No line's flow vector is longer."""
+    dims = model.loads.dims
+
+    def lengths(rows: Floats) -> Floats:
+        return np.linalg.norm(rows[..., :dims], axis=-1)
+
+    store = max(storage.battery[:2]) * np.sqrt(model.problem.loss_price.sum()) * bool(len(storage.lift))
+    stations = model.problem.rules.most * (lengths(model.loads.station).max() + store)
+    return float(lengths(model.loads.node).sum() + lengths(model.market.hub_by_day).sum() + stations)
+
+
+def _bearings(model: Compact, design: Design) -> Bearings:
+    parent, line = model.feeding(design)
+    sites = np.array(design.sites, dtype=np.int64)
+    order, flow = np.empty_like(parent), np.empty_like(model.loads.node)
+    rows = np.zeros((len(sites), flow.shape[1]))
+    station_loads(model.market, model.loads.station, sites, rows)
+    sort_parents_first(parent, order)
+    sum_flows(parent, order, model.loads.node, flow)
+    for node, row in zip(model.market.hub_node[sites], rows, strict=True):
+        add_along_path(parent, node, 1.0, row, flow)
+    return fit_bearings(model, parent, line, flow, rows - model.loads.station[model.market.hub_node[sites]])
+
+
+def relax(
+    problem: Problem, scenario: RobustScenario, points: Sequence[LimitPoint], example: Design, gap_cost: float
+) -> Relaxation:
+    """Bounds hold for any scenario, points and example. They are tightest for designs like the example.
+
+    `gap_cost` is the gap to reach, in money.
+    """
+    scaled = scaled_loads(problem, scenario)
+    stores = problem.battery is not None and problem.rules.most > 0
+    basis = loss_basis(problem, scaled, example, MOST_DIMENSIONS, DROPPED_SHARE * gap_cost, every_hour=stores)
+    model = compact_problem(problem, scaled, basis, points, typical_storage=False)
+    storage = build_storage(problem.battery, scaled, basis)
+    nodes = len(model.nodes)
+    arcs = build_arcs(model.grid, nodes, _largest_flow(model, storage), RESISTANCE_SHARE * gap_cost)
+    pattern = elimination_pattern(nodes, arcs.roots, arcs.tail, arcs.head)
+    return Relaxation(model, storage, arcs, pattern, _bearings(model, example))

@@ -1,0 +1,140 @@
+"""Branch and bound over trees and sitings. Leaves go to the pricer, so the bound is on the true cost."""
+
+from copy import copy
+from dataclasses import replace
+from weakref import WeakSet
+
+import numpy as np
+
+from model.algorithms.ccg import exact_tolerance
+from model.arrays import Ints
+from model.masters.protocol import Watch
+from model.masters.search.bounding import Bounded, Branch, raise_bound
+from model.masters.search.branching import most_divided_arc, siting_spread, split_at_arc, station_flows
+from model.masters.search.frontier import Frontier
+from model.masters.search.leaf import leaf_bounds
+from model.masters.search.listed import Listed, Table
+from model.masters.search.potentials import Mix
+from model.masters.search.propagation import propagate
+from model.masters.search.region import Region, all_sitings
+from model.masters.search.relaxation import Relaxation
+from model.pricing import Pricer
+from model.problem import Design
+
+# A region is listed once it holds this few sitings: many near the root, where all branches share the list.
+LISTED_AT_ROOT, LISTED_ANYWHERE = 3_000_000, 2000
+MOST_TABLE_BYTES = 400e6
+LEAF_CHUNK = 2000
+
+
+class Tree:
+    def __init__(self, relaxation: Relaxation, pricer: Pricer, watch: Watch, example: Design) -> None:
+        self.relaxation, self.pricer, self.watch = relaxation, pricer, watch
+        self.frontier = Frontier()
+        self.visited = 0
+        self._tolerance = exact_tolerance(pricer.problem.study.gap)
+        self._priced_bound = np.inf  # the least lower bound of any leaf's design
+        self._tables: WeakSet[Table] = WeakSet()
+        self._rounded: tuple[Ints, Ints] | None = None
+        arcs, rows = len(relaxation.arcs.tail), np.zeros_like(relaxation.node_load)
+        sitings = all_sitings(relaxation, example.sites)
+        self.frontier.push(
+            Branch(-np.inf, np.ones(arcs, dtype=bool), sitings, Mix(np.zeros(arcs), rows, rows), 0)
+        )
+
+    @property
+    def cutoff(self) -> float:
+        """Whatever cannot cost less is dropped. It only ever falls, so it bounds all that was."""
+        upper = self.pricer.upper
+        return upper - self._tolerance * max(abs(upper), 1.0) if upper < np.inf else upper
+
+    @property
+    def bound(self) -> float:
+        return min(self.frontier.bound, self._priced_bound, self.cutoff)
+
+    def rounded(self) -> Design | None:
+        """The cheapest tree and siting at the latest potentials: a start for local search."""
+        if self._rounded is None:
+            return None
+        feeding, sites = self._rounded
+        return self.relaxation.model.design(self.relaxation.arcs.line[feeding[feeding >= 0]], sites)
+
+    def step(self) -> None:
+        branch = self.frontier.pop()
+        if branch.bound < self.cutoff:
+            self.visited += 1
+            for child in self._visit(branch):
+                self.frontier.push(child)
+
+    def _visit(self, parent: Branch) -> list[Branch]:
+        model, arcs = self.relaxation.model, self.relaxation.arcs
+        alive, sitings = parent.alive.copy(), copy(parent.sitings)
+        feasible, forced = propagate(model.grid, model.limits, arcs, sitings.gauges, alive)
+        if not feasible or not sitings.screen(forced):
+            return []
+        mix = Mix(*(part.astype(float) for part in parent.mix))
+        branch = Branch(parent.bound, alive, sitings, mix, parent.depth)
+        if isinstance(sitings, Listed) and np.count_nonzero(alive) == len(model.nodes) - arcs.roots:
+            return self._settle(branch, sitings)
+        bounded = raise_bound(self.relaxation, branch, forced.most, self.cutoff, self.watch)
+        if branch.bound >= self.cutoff:
+            return []
+        stored = Mix(*(part.astype(np.float32) for part in mix))  # only a starting point
+        return [replace(child, mix=stored, depth=branch.depth + 1) for child in self._split(branch, bounded)]
+
+    def _split(self, branch: Branch, bounded: Bounded) -> list[Branch]:
+        arcs, sitings, live = self.relaxation.arcs, branch.sitings, bounded.live
+        feeding = np.append(live.ids, -1)[live.chosen]
+        self._rounded = feeding, sitings.best_sites()
+        arc, most_saved, all_saved = most_divided_arc(arcs, branch.alive, live, branch.mix.share)
+        parts: list[Listed] | list[Region] | None = None
+        if isinstance(sitings, Region):
+            parts = self._split_region(
+                branch, bounded, sitings, arc < 0 or all_saved < self.cutoff - branch.bound
+            )
+        elif arc >= 0 and len(sitings.rows) > 1:
+            saved, is_behind, mean = siting_spread(arcs, feeding, bounded.pool, bounded.usage)
+            if saved > most_saved:
+                heavy = station_flows(sitings.table.loads, sitings.rows, is_behind) > mean
+                parts = [sitings.part(heavy), sitings.part(~heavy)] if 0 < heavy.sum() < len(heavy) else None
+        if parts is not None:
+            return [replace(branch, sitings=part) for part in parts]
+        if arc < 0:
+            return [branch]
+        return [replace(branch, alive=alive) for alive in split_at_arc(arcs, branch.alive, arc)]
+
+    def _split_region(
+        self, branch: Branch, bounded: Bounded, region: Region, sites_matter_more: bool
+    ) -> list[Listed] | list[Region] | None:
+        if region.fewest < region.most:
+            return region.by_count()
+        count = region.count()
+        if count <= max(LISTED_AT_ROOT >> 2 * max(branch.depth - 1, 0), LISTED_ANYWHERE):
+            row_bytes = 8 * max(region.most, 1) * (self.relaxation.model.loads.node.shape[1] + 3)
+            room = int(MOST_TABLE_BYTES - sum(table.size for table in self._tables)) // row_bytes
+            below = self.cutoff - bounded.network
+            listed = region.listed(
+                branch.mix.potential, below, min(count, max(room, LISTED_ANYWHERE)), self.watch
+            )
+            if listed is not None:
+                self._tables.add(listed.table)
+                return [listed] if len(listed.rows) else []
+        return region.by_site() if count > 1 and sites_matter_more else None
+
+    def _settle(self, branch: Branch, sitings: Listed) -> list[Branch]:
+        """Price exactly each siting that could still win on this tree."""
+        model, arcs, table = self.relaxation.model, self.relaxation.arcs, sitings.table
+        roots = np.full(arcs.roots, -1)
+        parent, line = np.append(roots, arcs.tail[branch.alive]), np.append(roots, arcs.line[branch.alive])
+        given = (model.grid, model.limits, model.loads, self.relaxation.storage, table.loads, table.point_kw)
+        waiting = np.arange(len(sitings.rows)) >= LEAF_CHUNK
+        bounds = leaf_bounds(*given, sitings.rows[:LEAF_CHUNK], parent, line, self.cutoff)
+        waiting[:LEAF_CHUNK] = bounds < self.cutoff
+        if waiting[place := bounds.argmin()]:
+            waiting[place] = False
+            pricing = self.pricer(model.design(line, table.sites[sitings.rows[place]]))
+            self._priced_bound = min(self._priced_bound, max(pricing.lower, bounds[place]))
+        if len(sitings.rows) <= LEAF_CHUNK:
+            branch.bound = max(branch.bound, bounds.min())
+        # One design at a time, so that Stop is answered and a lesson from its price is used at once.
+        return [replace(branch, sitings=sitings.part(waiting))] if waiting.any() else []
