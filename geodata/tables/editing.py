@@ -1,0 +1,71 @@
+"""A case's tables as rows of text for a grid, and the new case that edited rows make."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from geodata.faults import Findings, Reading
+from geodata.tables.assembly import checked_case
+from geodata.tables.cells import as_cell, as_text
+from geodata.tables.schema import TABLES
+from geodata.tables.writing import heading_of, table_records
+from model.case import Case, Corridor, Hub, Node, Road
+
+ORIGIN = " origin"  # a row's index before the edit; no column's title starts with a space
+
+Rows = Sequence[Mapping[str, Any]]
+Links = Sequence[Corridor | Road]
+Places = Sequence[Node | Hub]
+
+
+def editable_columns(case: Case, table: str) -> list[str]:
+    own = [column.name for column in TABLES[table].columns if column.kind != "shape"]
+    return own + (list(case.profiles[0].load_factors) if table == "profiles" else [])
+
+
+def editable_rows(case: Case, table: str) -> list[dict[str, Any]]:
+    columns = editable_columns(case, table)
+    return [
+        {ORIGIN: index} | {column: _text(record[column]) for column in columns}
+        for index, record in enumerate(table_records(case, table))
+    ]
+
+
+def _text(value: object) -> str:
+    return as_text(as_cell(value))
+
+
+def edited_case(case: Case, name: str, edited: Mapping[str, Rows]) -> Reading:
+    """What the grids do not show stays with its row. A shape is dropped once an end has moved."""
+    tables = {table: table_records(case, table) for table in TABLES}
+    for table, rows in edited.items():
+        tables[table] = [_merged(row, tables[table]) for row in rows]
+    findings = Findings()
+    reading = findings.reading(checked_case(heading_of(case) | {"name": name.strip()}, tables, findings))
+    if reading.faults:
+        return reading
+    new = reading.case
+    links = {
+        "corridors": _with_true_shapes(new.corridors, new.nodes, case.corridors, case.nodes),
+        "roads": _with_true_shapes(new.roads, new.hubs, case.roads, case.hubs),
+    }
+    return findings.reading(new.model_copy(update=links))
+
+
+def _merged(row: Mapping[str, Any], before: Rows) -> dict[str, Any]:
+    """An untouched cell keeps its exact value, and so cannot cast doubt on a typed decimal comma."""
+    origin = row.get(ORIGIN)
+    old = before[origin] if isinstance(origin, int) and 0 <= origin < len(before) else {}
+    typed = {key: _text(cell) for key, cell in row.items() if key != ORIGIN}
+    return {**old, **{key: text for key, text in typed.items() if text != _text(old.get(key))}}
+
+
+def _with_true_shapes(links: Links, places: Places, old_links: Links, old_places: Places) -> Links:
+    def courses(links: Links, places: Places) -> list[object]:
+        position = {place.id: (place.lon, place.lat) for place in places}
+        return [(frozenset((position[link.start], position[link.end])), link.geometry) for link in links]
+
+    known = set(courses(old_links, old_places))
+    pairs = zip(links, courses(links, places), strict=True)
+    return tuple(
+        link if course in known else link.model_copy(update={"geometry": None}) for link, course in pairs
+    )
