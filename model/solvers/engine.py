@@ -1,9 +1,10 @@
 """What passes between a Pyomo model and a solver that runs in a thread of its own."""
 
 from collections import deque
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import inf
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,11 +30,16 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Request:
-    """Minimise. Only solutions below `cutoff` are sought."""
+    """Minimise. Only solutions below `cutoff` are sought.
+
+    A relaxed solve ignores that variables are binary. It may fix columns, and start from an earlier basis.
+    """
 
     relaxed: bool = False
     cutoff: float = inf
     gap: float = 0.0
+    fixed: Mapping[int, float] = field(default_factory=dict)
+    basis: Any = None
 
 
 @dataclass
@@ -44,6 +50,8 @@ class Progress:
     incumbent: float = inf
     solutions: deque[Floats] = field(default_factory=deque)
     halt: bool = False
+    basis: Any = None  # of a relaxed solve, as are the reduced costs
+    reduced_costs: Floats = field(default_factory=lambda: np.zeros(0))
 
     def offer(self, value: float, solution: ArrayLike, request: Request) -> None:
         if value < min(request.cutoff, self.incumbent):

@@ -1,5 +1,7 @@
 """HiGHS as an engine."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import chain
 
 import highspy
@@ -8,9 +10,16 @@ import numpy as np
 from model.solvers.engine import Columns, Progress, Request, Row
 
 _STATUS = highspy.HighsModelStatus
-_EMPTY = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)  # no model here is unbounded
-# These look for a first solution, at great cost and with no ear for Stop.
-_HEURISTICS = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
+_NOTHING_BELOW_CUTOFF = (_STATUS.kInfeasible, _STATUS.kObjectiveBound)
+# Steepest-edge pricing is far faster from a cold start, but its weights are dear to make for each new basis.
+_AUTOMATIC, _DEVEX = -1, 1
+
+
+@dataclass
+class _Basis:
+    status: highspy.HighsBasis
+    columns: int
+    rows: int
 
 
 class Highs:
@@ -18,7 +27,9 @@ class Highs:
 
     def __init__(self) -> None:
         self._highs = highspy.Highs()
-        self._set(output_flag=False, mip_abs_gap=0.0, mip_find_analytic_centre=False)
+        self._set(output_flag=False, threads=1)
+        self._fixed: dict[int, float] = {}
+        self._basis: _Basis | None = None  # the one that HiGHS holds now
 
     def _set(self, **options: bool | float | str) -> None:
         for name, value in options.items():
@@ -49,48 +60,85 @@ class Highs:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def run(self, request: Request, progress: Progress) -> None:
-        highs = self._highs
-
         def listen(event: highspy.highs.HighsCallbackEvent) -> None:
             event.interrupt(progress.halt)
+
+        self._highs.clearCallbacks()
+        self._highs.cbSimplexInterrupt.subscribe(listen)
+        self._fix(request.fixed)
+        if request.relaxed:
+            self._run_relaxed(request, progress)
+        else:
+            self._highs.cbMipInterrupt.subscribe(listen)
+            self._run_integer(request, progress)
+
+    def _fix(self, fixed: Mapping[int, float]) -> None:
+        """Only binaries that were free are ever fixed."""
+        for column in self._fixed.keys() - fixed.keys():
+            self._highs.changeColBounds(column, 0, 1)
+        for column, value in fixed.items() - self._fixed.items():
+            self._highs.changeColBounds(column, value, value)
+        self._fixed = dict(fixed)
+
+    def _run_afresh_without_presolve(self) -> highspy.HighsModelStatus:
+        """Presolve can call a feasible model infeasible."""
+        self._highs.clearSolver()
+        self._set(presolve="off")
+        self._highs.run()
+        return self._highs.getModelStatus()
+
+    def _start_from(self, basis: _Basis) -> None:
+        """Rows added since then start slack, and columns at their bound."""
+        columns, rows = self._highs.getNumCol() - basis.columns, self._highs.getNumRow() - basis.rows
+        if columns:
+            basis.status.col_status += [highspy.HighsBasisStatus.kNonbasic] * columns
+        if rows:
+            basis.status.row_status += [highspy.HighsBasisStatus.kBasic] * rows
+        basis.columns, basis.rows = basis.columns + columns, basis.rows + rows
+        self._highs.setBasis(basis.status)
+
+    def _run_relaxed(self, request: Request, progress: Progress) -> None:
+        highs = self._highs
+        if request.basis is not None and request.basis is not self._basis:
+            self._start_from(request.basis)
+        self._set(solve_relaxation=True, presolve="off", objective_bound=request.cutoff)
+        self._set(simplex_dual_edge_weight_strategy=_DEVEX if request.fixed else _AUTOMATIC)
+        highs.run()
+        status, self._basis = highs.getModelStatus(), None
+        if status not in (*_NOTHING_BELOW_CUTOFF, _STATUS.kOptimal) and not progress.halt:
+            status = self._run_afresh_without_presolve()
+        if status in _NOTHING_BELOW_CUTOFF:
+            progress.bound = request.cutoff
+        elif status == _STATUS.kOptimal:
+            value, solution = highs.getInfo().objective_function_value, highs.getSolution()
+            progress.bound = min(value, request.cutoff)
+            progress.offer(value, solution.col_value, request)
+            progress.reduced_costs = np.array(solution.col_dual)
+            progress.basis = self._basis = _Basis(highs.getBasis(), highs.getNumCol(), highs.getNumRow())
+
+    def _run_integer(self, request: Request, progress: Progress) -> None:
+        """HiGHS takes no cutoff here, so it is halted once its bound gets there."""
+        highs = self._highs
 
         def note_bound(event: highspy.highs.HighsCallbackEvent) -> None:
             # An infinite bound waits for the final status, which is checked.
             if np.isfinite(bound := event.data_out.mip_dual_bound):
                 progress.bound = min(bound, request.cutoff)
-            listen(event)
+                progress.halt = progress.halt or bound >= request.cutoff
 
         def note_solution(event: highspy.highs.HighsCallbackEvent) -> None:
             progress.offer(event.data_out.objective_function_value, event.data_out.mip_solution, request)
 
-        highs.clearCallbacks()
-        highs.cbSimplexInterrupt.subscribe(listen)
-        highs.cbIpmInterrupt.subscribe(listen)
         highs.cbMipInterrupt.subscribe(note_bound)
         highs.cbMipImprovingSolution.subscribe(note_solution)
-        self._set(solve_relaxation=request.relaxed, objective_bound=request.cutoff, mip_rel_gap=request.gap)
-        self._set(**{f"mip_heuristic_run_{name}": request.cutoff == np.inf for name in _HEURISTICS})
-        if not request.relaxed:
-            highs.clearSolver()  # or HiGHS would try to mend the relaxation's solution into a start
-        self._run_and_confirm(request)
-        self._read(request, progress)
-
-    def _run_and_confirm(self, request: Request) -> None:
-        """Presolve can call a feasible model infeasible, so only a search is believed."""
-        self._set(presolve="choose")
-        self._highs.run()
-        searched = request.cutoff < np.inf and self._highs.getInfo().mip_node_count > 1
-        if self._highs.getModelStatus() in _EMPTY and not searched:
-            self._set(presolve="off")
-            self._highs.clearSolver()
-            self._highs.run()
-
-    def _read(self, request: Request, progress: Progress) -> None:
-        status, info = self._highs.getModelStatus(), self._highs.getInfo()
-        if status in _EMPTY:
+        self._set(mip_rel_gap=request.gap, mip_abs_gap=0.0)
+        highs.run()
+        if (status := highs.getModelStatus()) == _STATUS.kInfeasible:
+            status = self._run_afresh_without_presolve()
+        if status == _STATUS.kInfeasible:
             progress.bound = request.cutoff
         elif status == _STATUS.kOptimal:
+            info = highs.getInfo()
             value = info.objective_function_value
-            is_linear = request.relaxed or info.mip_node_count < 0
-            progress.bound = min(value if is_linear else info.mip_dual_bound, request.cutoff)
-            progress.offer(value, self._highs.getSolution().col_value, request)
+            progress.bound = min(info.mip_dual_bound if info.mip_node_count >= 0 else value, request.cutoff)
+            progress.offer(value, highs.getSolution().col_value, request)

@@ -71,6 +71,7 @@ class Program:
         self._column: dict[int, int] = {}
         self._waiting: list[Row] = []
         self._next_look = 0.0
+        self._thread = ThreadPoolExecutor(1)  # it ends when the program is dropped
 
     def look_at_clock(self) -> None:
         if time.monotonic() >= self._next_look:
@@ -129,7 +130,8 @@ class Program:
                 self._flush()
 
     def _flush(self) -> None:
-        self._engine.add_rows(self._waiting)
+        if self._waiting:
+            self._engine.add_rows(self._waiting)
         self._waiting = []
 
     def minimise(self, objective: Expression) -> None:
@@ -139,10 +141,11 @@ class Program:
 
     def solve(self, request: Request, is_enough: Callable[[Progress], bool] = lambda _: False) -> Progress:
         """`is_enough` is called in this thread, several times a second, and may take the solutions."""
+        self.look_at_clock()
         self._flush()
-        progress, pool = Progress(), ThreadPoolExecutor(1)
+        progress = Progress()
         try:
-            running = pool.submit(self._engine.run, request, progress)
+            running = self._thread.submit(self._engine.run, request, progress)
             while wait([running], POLL_SECONDS).not_done:
                 progress.halt = is_enough(progress) or progress.halt
                 self.look_at_clock()
@@ -150,5 +153,4 @@ class Program:
         finally:
             # A solver can be deaf for seconds. Left behind, it ends at its next callback.
             progress.halt = True
-            pool.shutdown(wait=False)
         return progress

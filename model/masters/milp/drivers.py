@@ -134,7 +134,7 @@ class Assignment:
         return dot(1, trips.quiet[sites])
 
     def add_nearest_station(self, trips: Trips, hub: int, site: int) -> None:
-        """The optimality of (8): nobody passes an open station, unless it is full or a further one is quiet."""
+        """Optimality in (8): nobody passes an open station unless it is full or a further one is quiet."""
         own = np.flatnonzero(trips.hub == hub)
         metres = self.problem.drivers.distance_m[:, hub]
         further = (metres[trips.site[own]] - metres[site]) * len(metres) + trips.site[own] > site

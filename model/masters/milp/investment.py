@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from model.arrays import Floats, Ints
+from model.arrays import Flags, Ints
 from model.problem import Design, Problem
 from model.solvers.program import Expression, Program, Variables, dot
 from model.upper.network import Network
@@ -12,7 +12,7 @@ from model.upper.network import Network
 
 @dataclass(frozen=True)
 class Links:
-    """Corridors, or their two directions, each with the binary that lets it carry a flow from tail to head."""
+    """Corridors, or their two directions, each with the binary that lets a flow go from tail to head."""
 
     corridor: Ints
     tail: Ints
@@ -30,10 +30,7 @@ class Investment:
     arcs: Links
     stations: Variables  # (hub,)
     cost: Expression  # a year
-
-    def design(self, solution: Floats) -> Design:
-        lines = self.lines.corridor[self.lines.on.at(solution) > 0.5]
-        return Design(tuple(lines.tolist()), tuple(np.flatnonzero(self.stations.at(solution) > 0.5).tolist()))
+    is_free: Flags  # lines, then stations: neither required nor forbidden
 
     def siting_changes(self, sites: tuple[int, ...]) -> Expression:
         """How many hubs differ from this siting."""
@@ -55,7 +52,8 @@ def add_investment(program: Program, problem: Problem) -> Investment:
     add_fictitious_flow(program, network, arcs)
     add_station_counts(program, problem, stations)
     cost = dot(network.cost[usable], lines.on.items) + dot(problem.site_cost, stations.items)
-    return Investment(lines, arcs, stations, cost)
+    is_settled = np.concatenate([network.required[usable], rules.required | rules.forbidden])
+    return Investment(lines, arcs, stations, cost, ~is_settled)
 
 
 def add_radiality(program: Program, network: Network, lines: Links, arcs: Links) -> None:

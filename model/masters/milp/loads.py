@@ -116,7 +116,7 @@ class Loads:
         return NodeLoads(value, -most(-1, dispatch[0]), most(1, dispatch[1]))
 
     def _add_charging(self, value: list[Expression], days: list[Day], on_p: Floats) -> Floats:
-        """Equations (13) and (14): a station takes its share of each hub's load. Returns (group, hub) loads."""
+        """Equations (13) and (14): stations share each hub's load. Returns those loads, (group, hub)."""
         by_group: dict[Trips, Floats] = {}
         for day, factor in zip(days, on_p, strict=True):
             trips = self.assignment.on(day.scenario)

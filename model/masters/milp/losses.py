@@ -56,8 +56,14 @@ class Losses:
     def cost(self) -> Expression:
         return sum(dot(self.price[part.links.corridor], part.square.items) for part in self.components)
 
+    def by_corridor(self, solution: Floats) -> Floats:
+        squares = np.zeros(len(self.price))
+        for part in self.components:
+            np.add.at(squares, part.links.corridor, part.square.at(solution))
+        return self.price * squares
+
     def add_component(self, direction: Floats) -> None:
-        """The first direction is the bulk of the load, which flows away from the substation: it goes by arc."""
+        """The first direction is the bulk of the load, which flows outwards: it goes by arc."""
         links = self.investment.lines if self.components else self.investment.arcs
         on_p, on_q = direction.reshape(2, -1, HOURS) * self.scale
         loads = self.loads.weighted_sum(self.days, on_p, on_q)

@@ -1,4 +1,4 @@
-"""The whole master model. At every stage it is a relaxation: no design still in it costs less than it says."""
+"""The whole master model. It is always a relaxation: no design still in it costs less than it says."""
 
 from math import inf
 
@@ -17,9 +17,12 @@ from model.middle.response import Response, respond
 from model.pricing import Pricing, RobustScenario
 from model.problem import Design, Problem
 from model.solvers.program import Program
-from model.upper.tree import Tree
+from model.upper.tree import Tree, lightest_lines
 
 TYPICAL_OBJECTIVE = 1e4  # in the solver's units
+ROUNDING = 1e-9  # this and the next three are shares of the typical cost
+FINEST_ERROR, COARSEST_ERROR = 1e-7, 4e-4
+STATION_STAKE = 0.005
 WATCHED_MARGIN = 0.02  # limits that the starting plan keeps by less than this are added at once
 STORAGE_HOURS = 8  # a battery can move a breach to another hour, so several are limited at a time
 
@@ -37,8 +40,35 @@ class Relaxation:
         self.operation = program.variables("operation", 1)[0]
         program.minimise(self.investment.cost / self.unit + self.operation)
 
-    def add_scenario(self, scenario: RobustScenario) -> None:
-        self.losses[scenario] = Losses(self.program, self.investment, self.loads, scenario)
+    def money(self, bound: float) -> float:
+        """One of the solver's bounds, less its rounding."""
+        return (bound - ROUNDING * TYPICAL_OBJECTIVE) * self.unit
+
+    def allowance(self, wanted: float = inf) -> float:
+        """The cost that tangents and directions may leave out."""
+        typical = TYPICAL_OBJECTIVE * self.unit
+        return min(max(wanted, FINEST_ERROR * typical), COARSEST_ERROR * typical)
+
+    def nearest_design(self, solution: Floats) -> Design:
+        """The solution's design, rounded where it is fractional."""
+        network, lines = self.problem.network, self.investment.lines
+        built = np.zeros(len(network.cost))
+        built[lines.corridor] = lines.on.at(solution)
+        opened = self.investment.stations.at(solution)
+        sites = np.argsort(-opened, kind="stable")[: round(opened.sum())]
+        return Design(lightest_lines(network, -built), tuple(sorted(sites.tolist())))
+
+    def stakes(self, solution: Floats) -> Floats:
+        """For each line, then each station: about the money that hangs on it. Only branching uses it."""
+        lines, small = self.investment.lines, STATION_STAKE * TYPICAL_OBJECTIVE * self.unit
+        losses = np.max([losses.by_corridor(solution) for losses in self.losses.values()], axis=0)
+        if_built = losses[lines.corridor] / lines.on.at(solution).clip(1e-3)
+        return np.concatenate(
+            [
+                if_built + self.problem.network.cost[lines.corridor] + small / 100,
+                np.full(len(self.problem.hub_node), small),
+            ]
+        )
 
     def add_operation_cost(self, scenario: RobustScenario) -> None:
         """Table I, step 2: eta covers travel and losses in each robust scenario."""
@@ -51,22 +81,21 @@ class Relaxation:
         """Cut off a fractional solution. Returns the most cost that it hid in any scenario."""
         return max(losses.separate(solution, allowance) for losses in self.losses.values())
 
-    def start_from(self, design: Design, scenarios: list[RobustScenario], allowance: float) -> None:
+    def add_scenarios(self, scenarios: list[RobustScenario], design: Design) -> None:
         """Take in new scenarios, and make the model true near a design, which need not be feasible."""
         response = respond(self.problem.drivers, self.problem.demand, design.sites)
         feeders = self.problem.feeders(design)
-        for scenario in scenarios:
-            if is_new := scenario not in self.losses:
-                self.add_scenario(scenario)
+        for scenario in (scenario for scenario in scenarios if scenario not in self.losses):
+            self.losses[scenario] = Losses(self.program, self.investment, self.loads, scenario)
             points = [self._point(design, response, day) for day in self.losses[scenario].days]
             for index, point in enumerate(points if len(feeders.store_nodes) else []):
                 self.program.look_at_clock()
                 if dispatch := best_dispatch(feeders, point, point)[0]:
                     points[index] = feeders.dispatched(point, dispatch.net_kw)
-            if self.losses[scenario].fit(feeders.tree, points, allowance) or is_new:
-                self.add_operation_cost(scenario)
-        days = self._days(scenarios)
-        self._limit(feeders.tree, days, [self._point(design, response, day) for day in days], WATCHED_MARGIN)
+            self.losses[scenario].fit(feeders.tree, points, self.allowance())
+            self.add_operation_cost(scenario)
+            days = self._days([scenario])
+            self._limit(feeders.tree, days, [self._point(design, response, d) for d in days], WATCHED_MARGIN)
 
     def exclude(self, design: Design) -> None:
         if design not in self.excluded:
