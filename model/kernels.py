@@ -19,7 +19,7 @@ compiled: list[Any] = []  # every kernel imported so far
 def _checksum(function: Callable[..., Any]) -> int:
     module = function.__module__
     if module not in _checksums:
-        used = {getattr(value, "__module__", None) for value in function.__globals__.values()}
+        used = {getattr(value, "__module__", "") for value in function.__globals__.values()}
         inherited = [_checksums[name] for name in sorted(used & _checksums.keys())]
         with open(inspect.getfile(function), "rb") as source:
             _checksums[module] = zlib.crc32(source.read() + str(inherited).encode())

@@ -42,9 +42,12 @@ class Monitor:
     def seconds_left(self) -> float:
         return self.pricer.problem.study.time_limit_s - self.seconds()
 
-    def interrupted(self) -> bool:
+    def stop_asked(self) -> bool:
         self.stopped = self.stopped or bool(self.should_stop and self.should_stop())
-        return self.stopped or self.seconds_left() <= 0
+        return self.stopped
+
+    def interrupted(self) -> bool:
+        return self.stop_asked() or self.seconds_left() <= 0
 
     @property
     def lower(self) -> float:

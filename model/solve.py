@@ -28,6 +28,8 @@ from model.warm_up import kernels_are_compiled, warm_up
 
 __all__ = ["kernels_are_compiled", "solve", "warm_up"]
 
+OVERTIME_SECONDS = 1.0  # past the time limit, for the next-best sitings
+
 
 def solve(
     case: Case,
@@ -59,7 +61,9 @@ def solve(
         if monitor.pricer.best is None:
             raise _no_plan(monitor)
         status = _status(monitor)
-        alternatives = next_best(local)
+        alternatives = next_best(
+            local, lambda: monitor.stop_asked() or monitor.seconds_left() < -OVERTIME_SECONDS
+        )
         monitor.mark(monitor.phase)
         return build_result(monitor, "optimal" if is_proven(monitor) else status, alternatives)
 

@@ -33,6 +33,7 @@ class _Draws:
         study = problem.study
         self.problem, self.end = problem, end
         self.mean = (study.fleet_min + study.fleet_max) / 2
+        self.fleet: int | None = None
         self.random = np.random.default_rng([study.seed, 3, stream])
 
     def next_problem(self) -> Problem:
@@ -71,9 +72,11 @@ class _Tracker:
         self.pricer(design)
         sampled = self.smaller.next_problem()
         response = respond(sampled.drivers, sampled.demand, design.sites)
-        loads = [] if response is None else np.tensordot(sampled.demand.weights, response.load_kw, 1).round(2)
-        hubs = sampled.case.hubs
-        self.charging_kw = {hubs[site].id: tuple(kw) for site, kw in zip(design.sites, loads, strict=False)}
+        self.charging_kw = {}
+        if response is not None:
+            loads = np.tensordot(sampled.demand.weights, response.load_kw, 1).round(2).tolist()
+            ids = [sampled.case.hubs[site].id for site in design.sites]
+            self.charging_kw = dict(zip(ids, map(tuple, loads), strict=True))
         pricing = price(sampled, design)
         return Verdict(pricing.upper, pricing.scenario)
 
@@ -89,7 +92,7 @@ def track(monitor: Monitor, make_master: MasterFactory) -> list[RobustScenario]:
                 phase="tracking",
                 lower=finite_or_none(step.lower),
                 upper=finite_or_none(step.upper),
-                fleet=tracker.smaller.fleet if tracker.charging_kw else None,
+                fleet=tracker.smaller.fleet,
                 proven=False,
                 charging_kw=tracker.charging_kw,
             )

@@ -82,7 +82,7 @@ def _lines(problem: Problem) -> Iterator[Notice]:
     network = problem.network
     ends = network.vertex[network.ends].tolist()
     groups = Groups(network.vertex_count)
-    for corridor in np.flatnonzero(network.required):
+    for corridor in np.flatnonzero(network.required).tolist():
         if not groups.join(*ends[corridor]):
             yield notice(
                 "The required line $line closes a loop, or joins two substations.",

@@ -79,7 +79,7 @@ def _bottleneck(problem: Problem, hour: int) -> Notice | None:
     source, sink, drivers, stations = range(count, count + 4)
     usable = np.flatnonzero(network.usable)
     arcs = [(drivers, sink, charging), (source, stations, relief)]
-    arcs += [(source, node, needed) for node in np.flatnonzero(network.is_substation)]
+    arcs += [(source, node, needed) for node in np.flatnonzero(network.is_substation).tolist()]
     arcs += [(node, sink, kva) if kva > 0 else (source, node, -kva) for node, kva in enumerate(load)]
     for node in np.unique(problem.hub_node[~problem.rules.forbidden]):
         arcs += [(node, drivers, needed), (stations, node, needed)]

@@ -15,6 +15,7 @@ from model.kernels import kernel
 BARRED = -1  # in `distance_m`: these drivers never go there
 CRITERIA = 4
 NO_ARC = -1
+STATION_BITS = 16
 
 
 class Drivers(NamedTuple):
@@ -26,13 +27,17 @@ class Drivers(NamedTuple):
 @kernel
 def nearest_stations(distance_m: Ints, sites: Ints, nearest: Ints) -> None:
     """Fill `nearest` (hub,) with places in the sorted `sites`, or -1 where none may be used."""
+    unreached = 2**62
     for hub in range(len(nearest)):
-        best, shortest = -1, 0
-        for station in range(len(sites)):
-            metres = distance_m[sites[station], hub]
-            if metres != BARRED and (best < 0 or metres < shortest):
-                best, shortest = station, metres
-        nearest[hub] = best
+        nearest[hub] = unreached
+    # Distance and place in one number, so that the inner loop is a plain minimum.
+    for station in range(len(sites)):
+        row = distance_m[sites[station]]
+        for hub in range(len(nearest)):
+            rank = unreached if row[hub] == BARRED else row[hub] << STATION_BITS | station
+            nearest[hub] = rank if rank < nearest[hub] else nearest[hub]
+    for hub in range(len(nearest)):
+        nearest[hub] = -1 if nearest[hub] == unreached else nearest[hub] & (1 << STATION_BITS) - 1
 
 
 @kernel

@@ -55,7 +55,7 @@ def _costs(problem: Problem, pricing: Pricing, operations: list[Operation]) -> C
         losses=pricing.losses,
         planning=pricing.upper,
         charging_bill=weights @ problem.demand.load_kw.sum(axis=1) @ tariff,
-        pv_energy_value=count * problem.pv_kw @ tariff,
+        pv_energy_value=count * float(problem.pv_kw @ tariff),
         storage_energy_value=0.0 - weights @ storage_kw @ tariff,
     )
 

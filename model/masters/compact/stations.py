@@ -9,10 +9,10 @@ from model.middle.assignment import assign, nearest_stations
 
 
 @kernel
-def station_loads(market: Market, station: Floats, sites: Ints, load: Floats) -> float:
+def station_loads(market: Market, station: Floats, sites: Ints, load: Floats, limited: bool) -> float:
     """Fill `load` (station, column) for the sorted `sites`, and return their cost with the drivers' travel.
 
-    It is infinite where some day's sessions do not fit.
+    It is infinite where some day's sessions do not fit. Unless `limited`, no station is ever full or idle.
     """
     distance_m, sessions, hub_load, by_day = (
         market.drivers.distance_m,
@@ -39,7 +39,7 @@ def station_loads(market: Market, station: Floats, sites: Ints, load: Floats) ->
             for day in range(len(sessions)):
                 if sessions[day, hub] > 0:
                     return np.inf
-    if not market.limits_can_bind:
+    if not limited:
         return cost
 
     served, sent = np.empty(count, np.int64), np.empty((hubs, count), np.int64)

@@ -32,8 +32,9 @@ class LimitPoint(NamedTuple):
 
 
 def breach_point(pricing: Pricing) -> LimitPoint | None:
-    breach = pricing.breach
-    return breach and LimitPoint(pricing.breach_scenario, breach.hour, breach.p_high, breach.q_high)
+    if (breach := pricing.breach) is None:
+        return None
+    return LimitPoint(pricing.breach_scenario, breach.hour, breach.p_high, breach.q_high)
 
 
 class Grid(NamedTuple):

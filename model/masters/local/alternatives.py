@@ -1,6 +1,6 @@
 """The next-best sitings: stations are moved one at a time, and the lines are chosen again each time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def _descend(search: LocalSearch, design: Design) -> tuple[float, Design]:
     return cost, search.design(best)
 
 
-def next_best(search: LocalSearch) -> list[Pricing]:
+def next_best(search: LocalSearch, cut_short: Callable[[], bool]) -> list[Pricing]:
     """Exactly priced and cheapest first, each with another siting than the best plan's. Not proven."""
     pricer = search.pricer
     if pricer.best is None or not pricer.best.design.sites:
@@ -40,14 +40,14 @@ def next_best(search: LocalSearch) -> list[Pricing]:
     found = {p.design.sites: _descend(search, p.design) for p in reversed(feasible[: 4 * SHOWN])}
     budget = max(4 * SHOWN, MOST_SITINGS * 50 // max(len(search.compact.nodes), 50))
     expanded: set[tuple[int, ...]] = set()
-    while len(found) < budget and len(expanded) < min(len(found), 2 * SHOWN):
+    while len(found) < budget and len(expanded) < min(len(found), 2 * SHOWN) and not cut_short():
         _, design = min(entry for sites, entry in found.items() if sites not in expanded)
         expanded.add(design.sites)
         for sites in _neighbours(search, design.sites):
             if sites not in found and len(found) < budget:
                 found[sites] = _descend(search, Design(design.lines, sites))
     for cost, design in sorted(found.values())[: SHOWN + 1]:
-        if cost < np.inf and not search.watch.interrupted():
+        if cost < np.inf and not cut_short():
             pricer(design)
 
     by_siting: dict[tuple[int, ...], Pricing] = {}

@@ -141,11 +141,13 @@ def _move_station(rules: SitingRules, near: Ints, is_open: Flags) -> tuple[int, 
 
 
 @kernel
-def _place_stations(loads: Loads, market: Market, walk: Walk, order: Ints, flow: Floats) -> float:
+def _place_stations(
+    loads: Loads, market: Market, walk: Walk, order: Ints, flow: Floats, limited: bool
+) -> float:
     """Fill `flow` for the walk's design, and return the cost of its stations and of travel."""
     sites = np.flatnonzero(walk.is_open)
     rows = np.zeros((len(sites), flow.shape[1]))
-    cost = station_loads(market, loads.station, sites, rows)
+    cost = station_loads(market, loads.station, sites, rows, limited)
     sum_flows(walk.parent, order, loads.node, flow)
     for place in range(len(sites)):
         add_along_path(walk.parent, market.hub_node[sites[place]], 1.0, rows[place], flow)
@@ -174,7 +176,7 @@ def anneal(
     order = np.empty(len(parent), np.int64)
     flow, trial_flow = np.empty_like(loads.node), np.empty_like(loads.node)
     sort_parents_first(parent, order)
-    siting = _place_stations(loads, market, walk, order, flow)
+    siting = _place_stations(loads, market, walk, order, flow, market.limits_can_bind)
     network = network_cost(grid, line, flow, dims)
     excess = limit_excess(grid, limits, parent, line, order, flow)
     moves, due = schedule.exchanges + schedule.station_moves, 0
@@ -195,10 +197,18 @@ def anneal(
                 if hub >= 0:
                     is_open[hub] = not is_open[hub]
             sort_parents_first(parent, order)
-            trial_siting = _place_stations(loads, market, walk, order, trial_flow)
-            trial_network = network_cost(grid, line, trial_flow, dims)
-            trial_excess = limit_excess(grid, limits, parent, line, order, trial_flow)
-            if trial_siting + trial_network + schedule.penalty * trial_excess <= siting + network + allowed:
+            # Most moves fail even with every driver at the nearest station, which is far quicker to see.
+            for limited in range(1 + market.limits_can_bind):
+                trial_siting = _place_stations(loads, market, walk, order, trial_flow, limited > 0)
+                trial_network = network_cost(grid, line, trial_flow, dims)
+                trial_excess = limit_excess(grid, limits, parent, line, order, trial_flow)
+                accepted = (
+                    trial_siting + trial_network + schedule.penalty * trial_excess
+                    <= siting + network + allowed
+                )
+                if not accepted:
+                    break
+            if accepted:
                 siting, network, excess = trial_siting, trial_network, trial_excess
                 flow, trial_flow = trial_flow, flow
             else:

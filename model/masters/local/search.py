@@ -1,5 +1,7 @@
 """Runs of annealing. Their lengths are counted in moves, not seconds, so a seed always gives one plan."""
 
+from math import ceil
+
 import numpy as np
 
 from model.masters.compact.basis import loss_basis, scaled_loads
@@ -18,6 +20,8 @@ FIRST_EFFORTS = (5, 30, 100, 100, 100)
 MOST_LIMIT_POINTS = 16
 # A kernel call does about this many operations at most, so that Stop is soon answered.
 CALL_WORK = 5e7
+# On a large case the effort is cut to this many a stage, so that the proof can begin.
+MOST_STAGE_WORK = 5e7
 
 
 def cheapest_build(problem: Problem) -> Design:
@@ -34,7 +38,6 @@ class LocalSearch:
         self.problem = problem = pricer.problem
         self.random = np.random.default_rng([problem.study.seed, 2])
         self.points: list[LimitPoint] = []
-        self.found: dict[Design, float] = {}  # with the compact model's cost
         self.near = np.ascontiguousarray(
             problem.roads.distance_m.argsort(axis=1, kind="stable")[:, 1 : 3 * NEAR_SITES + 1]
         )
@@ -65,17 +68,22 @@ class LocalSearch:
         arrays = (model.grid, model.limits, model.loads, model.market, self.problem.rules, self.near)
         return anneal(*arrays, schedule, walk, best, best_cost)
 
-    def cool(self, start: Design, effort: float, heat: float = 1.0, move_stations: bool = True) -> Design:
-        """The best design within the limits, or else the last. `effort` is in moves a line and stage."""
-        problem, model = self.problem, self.compact
-        nodes, hubs, stations = len(model.nodes), len(problem.hub_node), max(len(start.sites), 1)
-        lines = len(model.corridors)
-        exchanges = int(effort * min(lines, 6 * nodes))
-        station_moves = int(effort * max(hubs / 24, stations) / 2) + 1 if hubs > 1 and move_stations else 0
-        work = 30 * exchanges * (1 + nodes * len(self.points) / 50) + station_moves * (hubs + nodes) * (
+    def _moves(self, effort: float, stations: int) -> tuple[int, int, int]:
+        """Exchanges and station moves in one kernel call, and such calls in a stage."""
+        nodes, hubs = len(self.compact.nodes), len(self.problem.hub_node)
+        exchanges = min(len(self.compact.corridors), 6 * nodes)
+        station_moves = max(hubs / 24, stations) / 2 if hubs > 1 else 0
+        work = 100 * exchanges * (1 + nodes * len(self.points) / 200) + station_moves * (hubs + nodes) * (
             stations + 20
         )
-        calls = int(work / CALL_WORK) + 1
+        effort = min(effort, max(effort / 20, MOST_STAGE_WORK / max(work, 1)))
+        calls = int(effort * work / CALL_WORK) + 1
+        return int(effort * exchanges / calls), ceil(effort * station_moves / calls), calls
+
+    def cool(self, start: Design, effort: float, heat: float = 1.0) -> Design:
+        """The best design within the limits, or else the last. `effort` is in moves a line and stage."""
+        problem, nodes, stations = self.problem, len(self.compact.nodes), max(len(start.sites), 1)
+        exchanges, station_moves, calls = self._moves(effort, stations)
         walk, best, best_cost = self.walk(start), self.walk(start), np.inf
         best_cost, cost, excess = self.step(Schedule(0.0, 0.0, 0, 0, 0), walk, best, best_cost)
         penalty = np.inf
@@ -87,13 +95,11 @@ class LocalSearch:
             )
             penalty = scale / 10 if stage == 0 else penalty * (1.4 if excess else 0.9) ** (1 / calls)
             seed = int(self.random.integers(2**32))
-            schedule = Schedule(temperature, penalty, exchanges // calls, -(-station_moves // calls), seed)
+            schedule = Schedule(temperature, penalty, exchanges, station_moves, seed)
             best_cost, cost, excess = self.step(schedule, walk, best, best_cost)
             if self.watch.interrupted():
                 break
-        design = self.design(best if best_cost < np.inf else walk)
-        self.found[design] = best_cost
-        return design
+        return self.design(best if best_cost < np.inf else walk)
 
     def run(self, effort: float, heat: float = 1.0, start: Design | None = None) -> None:
         """Cool once, and again from the result for as long as its exact price teaches something new."""

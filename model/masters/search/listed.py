@@ -37,7 +37,7 @@ class Table:
 def resolve(market: Market, station: Floats, sites: Ints, cost: Floats, load: Floats) -> None:
     """Fill `cost` (siting,) and `load` (siting, station, column)."""
     for siting in range(len(sites)):
-        cost[siting] = station_loads(market, station, sites[siting], load[siting])
+        cost[siting] = station_loads(market, station, sites[siting], load[siting], market.limits_can_bind)
 
 
 @kernel
@@ -139,7 +139,8 @@ class Listed:
 
     def pool(self, potential: Floats) -> Pool:
         """The leaders, with their stores dispatched for these potentials."""
-        cost, node, load = (part[self.leaders] for part in self.table.loads)
+        table = self.table.loads
+        cost, node, load = table.cost[self.leaders], table.node[self.leaders], table.load[self.leaders]
         if len(self.relaxation.storage.lift):
             load += dispatch_rows(self.relaxation.storage, potential, node.ravel())[node]
         return Pool(cost, node, load)

@@ -71,7 +71,7 @@ def _bearings(model: Compact, design: Design) -> Bearings:
     sites = np.array(design.sites, dtype=np.int64)
     order, flow = np.empty_like(parent), np.empty_like(model.loads.node)
     rows = np.zeros((len(sites), flow.shape[1]))
-    station_loads(model.market, model.loads.station, sites, rows)
+    station_loads(model.market, model.loads.station, sites, rows, model.market.limits_can_bind)
     sort_parents_first(parent, order)
     sum_flows(parent, order, model.loads.node, flow)
     for node, row in zip(model.market.hub_node[sites], rows, strict=True):

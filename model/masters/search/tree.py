@@ -72,14 +72,14 @@ class Tree:
         feasible, forced = propagate(model.grid, model.limits, arcs, sitings.gauges, alive)
         if not feasible or not sitings.screen(forced):
             return []
-        mix = Mix(*(part.astype(float) for part in parent.mix))
+        mix = Mix._make(part.astype(float) for part in parent.mix)
         branch = Branch(parent.bound, alive, sitings, mix, parent.depth)
         if isinstance(sitings, Listed) and np.count_nonzero(alive) == len(model.nodes) - arcs.roots:
             return self._settle(branch, sitings)
         bounded = raise_bound(self.relaxation, branch, forced.most, self.cutoff, self.watch)
         if branch.bound >= self.cutoff:
             return []
-        stored = Mix(*(part.astype(np.float32) for part in mix))  # only a starting point
+        stored = Mix._make(part.astype(np.float32) for part in mix)  # only a starting point
         return [replace(child, mix=stored, depth=branch.depth + 1) for child in self._split(branch, bounded)]
 
     def _split(self, branch: Branch, bounded: Bounded) -> list[Branch]:
