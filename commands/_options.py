@@ -29,9 +29,9 @@ CrsOption = Annotated[
 
 
 def overrides_of(settings: list[str] | None) -> dict[str, str]:
-    """A key without a value is left for the study's checks to name."""
-    pairs = (setting.partition("=") for setting in settings or [])
-    return {key: value if equals else "?" for key, equals, value in pairs}
+    if bare := [setting for setting in settings or [] if "=" not in setting]:
+        raise typer.BadParameter(f"--set {bare[0]} has no value. Write it as --set KEY=VALUE.")
+    return dict(setting.split("=", 1) for setting in settings or [])
 
 
 def case_and_study(source: str, settings: list[str] | None) -> tuple["Case", "Study"]:

@@ -100,6 +100,11 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     return marks
 
 
+def degree_marks(latitudes: Iterable[Cell]) -> set[str]:
+    """A latitude of 22,721 can only be 22 degrees and a bit."""
+    return {found[1] for cell in latitudes if (found := EITHER_WAY.fullmatch(folded(cell)))}
+
+
 @dataclass(frozen=True)
 class Numbers:
     """How one column writes its numbers. It matters only for the likes of 1.234 and 1,234."""

@@ -1,6 +1,6 @@
 """A sheet becomes values by column: its header is found, and each cell is read by its column's kind."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -93,7 +93,8 @@ def read_values(sheet: Sheet, table: Table, decimal: str | None, findings: Findi
         return [row[place] if place is not None and place < len(row) else "" for _number, row in rows]
 
     figures = [places.get(column.name) for column in table.columns if column.kind in NUMERIC]
-    numbers_of = _number_style((cell for place in figures for cell in content(place)), sheet, decimal)
+    marks = cells.decimal_marks(cell for place in figures for cell in content(place))
+    numbers_of = _number_style(marks or cells.degree_marks(content(places.get("lat"))), sheet, decimal)
     values = Values(table, sheet.file, findings, [number for number, _row in rows], numbers_of)
     values.titles = {name: titles[place] for name, place in places.items()}
     for place, title in enumerate(titles):
@@ -156,11 +157,8 @@ def _absent(column: Column, values: Values, header_row: int) -> None:
             values.findings.note(remark, values.file, quoted(title))
 
 
-def _number_style(
-    figures: Iterable[Cell], sheet: Sheet, declared: str | None
-) -> Callable[[list[Cell]], Numbers]:
+def _number_style(in_table: set[str], sheet: Sheet, declared: str | None) -> Callable[[list[Cell]], Numbers]:
     """A column's own figures tell its decimal mark; failing that, the table's; then the separator."""
-    in_table = cells.decimal_marks(figures)
 
     def style(content: list[Cell]) -> Numbers:
         if declared:

@@ -1,0 +1,79 @@
+import errno
+import json
+import os
+
+import pytest
+
+from model.errors import InputError
+from plans.snapshot import parse_snapshot, read_snapshot, snapshot_bytes, write_snapshot
+from tests.geodata.samples import CLEAN, SAMPLES
+
+SAMPLE = SAMPLES / "snapshot-format-1.json"
+
+
+def test_format_1_opens_with_nothing_lost():
+    snapshot, saved = read_snapshot(SAMPLE), json.loads(SAMPLE.read_bytes())
+    assert snapshot.case == CLEAN
+    assert (snapshot.study.station_type, len(snapshot.plan.lines)) == ("pv-ess-ev", 4)
+    again = json.loads(snapshot_bytes(snapshot))
+    for part in ("format", "status", "plan", "costs", "bounds", "ac", "trips"):
+        assert again[part] == saved[part]
+
+
+def test_users_text_comes_back(tmp_path):
+    snapshot = read_snapshot(SAMPLE).model_copy(update={"name": '方案 "A"', "note": "</script>\n=1+1"})
+    write_snapshot(snapshot, tmp_path / "plan.json")
+    assert read_snapshot(tmp_path / "plan.json") == snapshot
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_snapshot_saved_again_by_an_editor_opens(encoding):
+    content = json.dumps(json.loads(SAMPLE.read_bytes()), indent=2).encode(encoding)
+    assert parse_snapshot(content) == read_snapshot(SAMPLE)
+
+
+def test_a_full_disk_leaves_the_old_file_whole(tmp_path, monkeypatch):
+    def full(_descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    (tmp_path / "plan.json").write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(InputError, match="No space left"):
+        write_snapshot(read_snapshot(SAMPLE), tmp_path / "plan.json")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda saved: saved.update(format=2), "Update voltsite"),
+        (lambda saved: saved.pop("format"), "not a voltsite snapshot"),
+        (lambda saved: saved["costs"].pop("lines"), "costs.lines needs a value"),
+        (lambda saved: saved["bounds"].update(lower=float("nan")), "not finite"),
+        (lambda saved: saved["plan"].update(stations=["9"]), "The station 9 in plan is not a hub"),
+        (lambda saved: saved["plan"]["lines"].pop(), "do not feed every node"),
+        (lambda saved: saved["day"]["nodes"].pop(), "day.nodes"),
+        (lambda saved: saved["day"]["nodes"][0]["v_pu"].pop(), "v_pu"),
+        (lambda saved: saved["case"]["hubs"][0].update(node="9"), 'There is no node "9"'),
+    ],
+)
+def test_a_damaged_snapshot_is_refused_with_the_reason(spoil, message):
+    saved = json.loads(SAMPLE.read_bytes())
+    spoil(saved)
+    with pytest.raises(InputError, match=message):
+        parse_snapshot(json.dumps(saved).encode())
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "cut short"),
+        (b'{"format": 1, "pl', "cut short"),
+        (b"[1]", "not a voltsite"),
+        (b"[" * 10**5, "not a voltsite"),
+    ],
+    ids=["empty", "cut", "list", "nested"],
+)
+def test_other_content_is_refused(content, message):
+    with pytest.raises(InputError, match=message):
+        parse_snapshot(content)
