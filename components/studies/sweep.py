@@ -29,6 +29,7 @@ from plans.studies.words import key_title, moves_text, value_title
 from plans.wording import COST_PARTS, COST_TITLES, gap_percent, listing, money, money_figure, percent
 
 SHADES = ("#f1f8f7", "#72c0b9")
+UNMOVED = Moves(0, 0)
 MOST_TICKS = 12
 MOST_LABELLED_CELLS = 80
 
@@ -74,25 +75,32 @@ def cost_figure(findings: Findings, moved: Mapping[str, Moves]) -> Figure:
     colours = [ACCENT] if len(groups) == 1 else list(STATIONS)
     if len(groups) > len(STATIONS):
         colours = Scale(("#a3d6d1", INK), 0, len(groups) - 1).colours(range(len(groups)))
+    named = 1 < len(groups) <= len(STATIONS)
     traces, sites, lines, planless = [], [], [], []
     for along, colour in zip(groups, colours, strict=False):
         costs = scaled(_costs(along), currency)
         name = _labels(along, keys[1], currency)[0] if keys[1:] else _("Cost a year")
         look = {"mode": "lines+markers", "line": {"color": colour, "width": 2}, "marker": {"size": 7}}
-        traces.append({"name": name, "x": places, "y": costs, "showlegend": 1 < len(groups) <= 8, **look})
+        traces.append({"name": name, "x": places, "y": costs, "showlegend": named and any(costs), **look})
         for outcome, place, cost in zip(along, places, costs, strict=True):
-            change = moved.get(outcome.point.name, Moves(0, 0))
+            change = moved.get(outcome.point.name, UNMOVED)
             sites += [(place, cost)] * bool(change.sites)
             lines += [(place, cost)] * bool(change.lines)
-            planless += [(place, 0.04)] * (outcome.settled and cost is None)
+            planless += [(place, 0.0)] * (outcome.settled and cost is None and len(groups) == 1)
     traces += [
         _marks(_("Sites change"), sites, symbol="circle-open", size=15, color=ALERT, line={"width": 2}),
         _marks(_("Lines change"), lines, symbol="square-open", size=21, color=INK, line={"width": 1.5}),
         _marks(_("No plan"), planless, symbol="x", size=10, color=ALERT) | {"yaxis": "y2"},
     ]
-    floor = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
+    floor = {"domain": [0, 0.08], "visible": False, "fixedrange": True}
+    upwards = money_axis(currency, domain=[0.1 if planless else 0, 1])
     return figure(
-        traces, xaxis=across, yaxis=money_axis(currency), yaxis2=floor, showlegend=True, hovermode="x unified"
+        traces,
+        xaxis=across | {"anchor": "free", "position": 0},
+        yaxis=upwards,
+        yaxis2=floor,
+        showlegend=True,
+        hovermode="x unified",
     )
 
 
@@ -113,14 +121,19 @@ def parts_figure(findings: Findings) -> Figure:
     )
 
 
-def grid_figure(findings: Findings) -> Figure:
+def _cell(outcome: Outcome, moved: Mapping[str, Moves]) -> str:
+    change = moved.get(outcome.point.name, UNMOVED)
+    marks = " ○" * bool(change.sites) + " □" * bool(change.lines)
+    return money_figure(outcome.result.costs.planning) + marks if outcome.result else ""
+
+
+def grid_figure(findings: Findings, moved: Mapping[str, Moves]) -> Figure:
     """Cells stand by position, since two values may read alike."""
     currency, (first, second), groups = findings.case.currency, findings.batch.keys, series(findings.outcomes)
-    costs = [_costs(along) for along in groups]
     cells = {
         "type": "heatmap",
-        "z": costs,
-        "text": [["" if cost is None else money_figure(cost) for cost in row] for row in costs],
+        "z": [_costs(along) for along in groups],
+        "text": [[_cell(outcome, moved) for outcome in along] for along in groups],
         "texttemplate": "%{text}" if len(findings.outcomes) <= MOST_LABELLED_CELLS else "",
         "textfont": {"color": INK},
         "colorscale": list(enumerate(SHADES)),
@@ -133,7 +146,7 @@ def grid_figure(findings: Findings) -> Figure:
 
     def side(key: str, outcomes: Sequence[Outcome]) -> dict[str, Any]:
         ticks = {"tickvals": list(range(len(outcomes))), "ticktext": _labels(outcomes, key, currency)}
-        return axis(key_title(key), showgrid=False, zeroline=False, **ticks)
+        return axis(key_title(key), showgrid=False, zeroline=False, ticks="", **ticks)
 
     return figure([cells], xaxis=side(first, groups[0]), yaxis=side(second, [along[0] for along in groups]))
 
@@ -173,7 +186,7 @@ def _points(findings: Findings, moved: Mapping[str, Moves]) -> Component:
     for outcome in (outcome for along in series(findings.outcomes) for outcome in along):
         row: list[Any] = [value_title(key, outcome.point.values[key], currency) for key in keys]
         if result := outcome.result:
-            change = html.Span(moves_text(moved.get(outcome.point.name, Moves(0, 0))), className="moved")
+            change = html.Span(moves_text(moved.get(outcome.point.name, UNMOVED)), className="moved")
             figures = [money_figure(result.costs.planning), money_figure(result.costs.losses)]
             rest = [
                 *figures,
@@ -196,6 +209,7 @@ def content(findings: Findings) -> list[Component]:
             note = _("Each part of the cost, against the first plan.")
             parts.append(panel(_("What moves the cost"), graph(parts_figure(findings), 280), note=note))
         else:
-            title, note = with_unit(_("Both settings together"), currency), _("An empty cell has no plan.")
-            parts.append(panel(title, graph(grid_figure(findings), 280), note=note))
+            title = with_unit(_("Both settings together"), currency)
+            note = _("○ sites change, □ lines change, from the left. An empty cell has no plan.")
+            parts.append(panel(title, graph(grid_figure(findings, moved), 280), note=note))
     return [*parts, _points(findings, moved)]

@@ -1,4 +1,4 @@
-"""The storage dispatch of least loss on many days at once, where a QP for each would be too slow."""
+"""The storage dispatch of least loss on many days at once, with a QP only for those that need one."""
 
 import numpy as np
 
@@ -11,11 +11,14 @@ from model.lower.storage import best_dispatch
 from model.masters.compact.arbitrage import best_dispatches
 
 SETTLED_SHARE = 2e-4  # of a day's loss cost: the most that a better dispatch could still save
-MOST_STEPS = 200
+MOST_STEPS = 50
 
 
-def _unlimited_dispatch(feeders: Feeders, p_kw: Floats, loss_cost: Floats) -> Floats:
-    """Frank-Wolfe steps, one store after another, towards its cheapest day at the marginal cost of loss."""
+def _unlimited_dispatch(feeders: Feeders, p_kw: Floats, loss_cost: Floats) -> tuple[Floats, list[int]]:
+    """Frank-Wolfe steps, one store after another, towards its cheapest day at the marginal cost of loss.
+
+    Gives the net loads, (store, day, hour), and the days that have not settled: those of very large stores.
+    """
     assert feeders.battery is not None
     drop, price = feeders.levers["drop"], feeders.loss_price
     shared = drop[feeders.store_nodes]
@@ -37,7 +40,7 @@ def _unlimited_dispatch(feeders: Feeders, p_kw: Floats, loss_cost: Floats) -> Fl
         days = days[gap > SETTLED_SHARE * loss_cost[days]]
         if not len(days):
             break
-    return net_kw
+    return net_kw, days.tolist()
 
 
 def loss_costs(feeders: Feeders, p_kw: Floats, q_kvar: Floats) -> Floats:
@@ -58,9 +61,9 @@ def with_storage(feeders: Feeders, p_kw: Floats, q_kvar: Floats) -> Floats:
     """The net loads, (node, day, hour), once the stores have run. They keep the limits where they can."""
     if not len(feeders.store_nodes):
         return p_kw
-    net_kw = _unlimited_dispatch(feeders, p_kw, loss_costs(feeders, p_kw, q_kvar))
+    net_kw, unsettled = _unlimited_dispatch(feeders, p_kw, loss_costs(feeders, p_kw, q_kvar))
     dispatched = p_kw + np.tensordot(feeders.placement, net_kw, 1)
-    for day in _days_past_a_limit(feeders, dispatched, q_kvar):
+    for day in {*unsettled, *_days_past_a_limit(feeders, dispatched, q_kvar)}:
         point = Box(p_kw[:, day], p_kw[:, day], q_kvar[:, day], q_kvar[:, day])
         dispatch, _ = best_dispatch(feeders, point, point)
         if dispatch is not None:

@@ -67,7 +67,7 @@ def point_title(kind: Kind, point: Point, currency: str) -> str:
 
 def moves_text(moved: Moves) -> str:
     sites = ngettext("$count site", "$count sites", moved.sites) if moved.sites else ""
-    lines = ngettext("$count line", "$count lines", moved.lines) if moved.lines else ""
+    lines = ngettext("$count power line", "$count power lines", moved.lines) if moved.lines else ""
     return listing(filter(None, (sites, lines)))
 
 
