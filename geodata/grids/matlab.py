@@ -14,6 +14,7 @@ import numpy as np
 
 from geodata.faults import refusal
 from geodata.grids.grid import check_rows
+from geodata.limits import MOST_GRID_ROWS
 from model.notices import notice
 from model.value_checks import quoted
 
@@ -123,7 +124,8 @@ def _parse(expression: str) -> ast.expr:
     """As a Python syntax tree, which is walked here and never compiled."""
     if len(expression) > LONGEST_EXPRESSION:
         raise ValueError(expression)
-    text = re.sub(r"\.([*/^])", r"\1", " ".join(expression.split())).replace("^", "**").replace(":", "...")
+    text = re.sub(r"\.([*/^])", r"\1", " ".join(expression.split())).replace("^", "**")
+    text = re.sub(r"(\w+) ?: ?(\w+)", r"(\1, \2)", text).replace(":", "...")  # a range becomes a pair
     text = re.sub(r"\[([\w\s,]*)\]", lambda found: f"[{','.join(found[1].replace(',', ' ').split())}]", text)
     return ast.parse(text, mode="eval").body
 
@@ -157,7 +159,9 @@ def _indices(call: ast.Call, variables: Mapping[str, Any]) -> tuple[Any, list[in
     """(rows, columns), counted from 0."""
 
     def listed(node: ast.expr) -> list[int]:
-        numbers = [_value(item, variables) for item in (node.elts if isinstance(node, ast.List) else [node])]
+        numbers = [_value(item, variables) for item in getattr(node, "elts", [node])]
+        if isinstance(node, ast.Tuple):
+            numbers = list(range(int(numbers[0]), min(int(numbers[1]), MOST_GRID_ROWS) + 1))
         if any(number < 1 or number != int(number) for number in numbers):
             raise ValueError(numbers)
         return [int(number) - 1 for number in numbers]

@@ -167,10 +167,11 @@ def _number_style(in_table: set[str], sheet: Sheet, declared: str | None) -> Cal
         marks = own or in_table or {"," if sheet.separator == ";" else "."}
         if len(marks) > 1:
             return Numbers(None)
-        # Among decimals, a lone 1,234 is as likely a slip as a thousand, unless others are grouped too.
+        # Among decimal commas a lone 1.234 is as likely a slip as a thousand, unless others are grouped too.
         grouped = (cells.GROUPED.fullmatch(cell) for cell in content if isinstance(cell, str))
         (mark,) = marks
-        if own or (mark, sheet.separator) == (".", ";"):
+        doubtful = bool(own) and (mark, sheet.separator) != (".", ",")
+        if doubtful or (mark, sheet.separator) == (".", ";"):
             return Numbers(mark, groups=any(found and found[2] for found in grouped))
         return Numbers(mark, groups=bool(in_table))
 

@@ -79,6 +79,7 @@ def test_every_table_saved_another_way(way):
         ("corridors", [("true", "1"), ("false", "")]),
         ("corridors", [("1.05,,,,", "1.05,NA,n/a,-,")]),
         ("corridors", [("LINESTRING (114.24 22.72,", "MultiLineString Z((114.24 22.72 5,"), (')"', '))"')]),
+        ("nodes", [("1250", '"1,250"')]),
         ("hubs", [("18120", '"18,120"')]),
         ("behaviour", [("19.5", "19:30"), (",18,", ",6 pm,"), ("1.1", "110%"), ("weekday", "工作日")]),
         ("sessions", [("19,7", "19:00,07:00:00"), ("22,24", "22.0,24:00")]),
