@@ -9,7 +9,7 @@ from model.result import LineDay
 from model.upper.economics import station_investment
 from plans.charts import Figure, day_figure, hourly
 from plans.exports.assumptions import assumptions
-from plans.exports.blocks import CatchmentMap, Chapter, Chart, Paragraph, Section, Table
+from plans.exports.blocks import Block, CatchmentMap, Chapter, Chart, Paragraph, Section, Table
 from plans.exports.subject import Subject, prose
 from plans.figures import coverage, new_line_km
 from plans.language import N_, _
@@ -199,7 +199,10 @@ def _voltages(subject: Subject) -> Chapter:
         Section(_("Voltage through the day"), [Chart(_voltage_day(subject), 78), verdict]),
         Section(_("Weakest nodes"), [Table(weakest, (_("Node"), _("Hour"), _("Lowest voltage (p.u.)")))]),
     ]
-    along = [Chart(profile(day, subject.hour), 78), Paragraph(prose([reading, day_sentence(day)]))]
+    along: list[Block] = [
+        Chart(profile(day, subject.hour), 78),
+        Paragraph(prose([reading, day_sentence(day)])),
+    ]
     right = [
         Section(_("Along the feeders at $hour", hour=clock(subject.hour)), along),
         Section(

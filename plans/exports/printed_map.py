@@ -45,6 +45,10 @@ class PrintedMap:
         on_sheet: np.ndarray = self.frame.middle + self.ground.km(degrees) * self.scale * [1, -1]
         return on_sheet
 
+    def _mark(self, degrees: ArrayLike, size: float) -> Box:
+        x, y = self.at(degrees)[0]
+        return Box.around(x, y, size, size)
+
     def paths(self, shapes: Iterable[shapely.Geometry]) -> list[np.ndarray]:
         return [self.at(shapely.get_coordinates(shape)) for shape in shapes]
 
@@ -142,7 +146,7 @@ class PrintedMap:
     def _pins(self, labels: Labels, *, with_substations: bool) -> None:
         """Leader lines go under every pin, and labels over them."""
         places, size = self.subject.places, self.pin_size
-        stations = [Box.around(*self.at(places.hubs[s.hub.id])[0], size, size) for s in self.subject.stations]
+        stations = [self._mark(places.hubs[s.hub.id], size) for s in self.subject.stations]
         labels.taken += stations
         titles = self.subject.substation_titles if with_substations else {}
         substations = [self._substation_box(node, stations, labels) for node in titles]
@@ -164,13 +168,13 @@ class PrintedMap:
 
     def _substation_box(self, node: str, stations: list[Box], labels: Labels) -> Box:
         """A station on the same spot would hide the substation, which then steps aside."""
-        size, point = 0.78 * self.pin_size, self.at(self.subject.places.nodes[node])[0]
-        box = Box.around(*point, size, size)
+        size = 0.78 * self.pin_size
+        box = self._mark(self.subject.places.nodes[node], size)
         for station in stations:
-            if math.dist(station.middle, point) < 0.7 * size and (
+            if math.dist(station.middle, box.middle) < 0.7 * size and (
                 aside := labels.place(station, size, size, 3)
             ):
-                self.sheet.strokes([[point, aside.middle]], palette.INK, 1)
+                self.sheet.strokes([[box.middle, aside.middle]], palette.INK, 1)
                 return aside
         labels.taken.append(box)
         return box
@@ -181,7 +185,7 @@ class PrintedMap:
         if spot:
             nearest = np.clip(mark.middle, spot[:2], spot[2:])
             if math.dist(mark.middle, nearest) > mark.width / 2 + 1:
-                self.sheet.strokes([[mark.middle, nearest]], palette.INK, 0.5)
+                self.sheet.strokes([[mark.middle, tuple(nearest)]], palette.INK, 0.5)
         return spot
 
     def _write(self, spot: Box | None, title: str, size: float, bold: bool) -> None:
@@ -192,7 +196,7 @@ class PrintedMap:
     def _name_nodes(self, labels: Labels) -> None:
         """A plain network has no stations to steer by: name its weakest node, and all where few."""
         nodes, hour, size = self.subject.day.nodes, self.subject.hour, self._node_size
-        marks = {n.id: Box.around(*self.at(self.subject.places.nodes[n.id])[0], size, size) for n in nodes}
+        marks = {n.id: self._mark(self.subject.places.nodes[n.id], size) for n in nodes}
         weakest = min(nodes, key=lambda node: node.v_pu[hour])
         numbered = len(nodes) <= MOST_NUMBERED_NODES
         labels.marks += marks.values() if numbered else [marks[weakest.id]]

@@ -19,7 +19,8 @@ BARS = (0.33, 0.79)  # where they start and end, as shares of the width
 class PrintedTable:
     def __init__(self, table: Table, typeface: Typeface, width: float) -> None:
         self.table, self.typeface = table, typeface
-        self.size, self.padding = (8, 0.75) if table.compact else (9.5, 2.3)
+        self.size = 8 if table.compact else 9.5
+        self.padding = 0.75 if table.compact else 2.3
         self.indent = SWATCH if table.swatches else 0
         rows = [row for row in (*table.rows, table.total) if row]
         cells = np.max([self._measured(row) for row in rows or [table.head]], axis=0)

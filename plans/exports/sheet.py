@@ -101,7 +101,7 @@ class Sheet:
         colour: str = INK,
         *,
         bold: bool = False,
-        align: str = "left",
+        align: Any = "left",
         room: float = WIDTH,
     ) -> float:
         """One line whose capitals are centred on `y`, cut short to fit `room`. Gives its width."""
@@ -115,7 +115,7 @@ class Sheet:
 
     def box(self, box: Box, fill: str, edge: str = "none", radius: float = 0, **options: Any) -> Any:
         corners = f"round,pad=0,rounding_size={radius}" if radius else "square,pad=0"
-        look = {"facecolor": fill, "edgecolor": edge, "linewidth": 0.5} | options
+        look: dict[str, Any] = {"facecolor": fill, "edgecolor": edge, "linewidth": 0.5} | options
         return self.add(FancyBboxPatch(box[:2], box.width, box.height, corners, **look))
 
     def strokes(self, paths: Iterable[ArrayLike], colour: Any, width: Any, **options: Any) -> None:
@@ -144,7 +144,7 @@ class Sheet:
         self, points: ArrayLike, diameter: float, fill: Any, edge: str = "white", **options: Any
     ) -> None:
         circle = Outline.unit_circle()
-        rims = np.reshape(points, (-1, 1, 2)) + circle.vertices * diameter / 2
+        rims = np.reshape(points, (-1, 1, 2)) + np.asarray(circle.vertices) * diameter / 2
         look = {"linewidth": 0.28 * diameter, "edgecolor": edge} | options
         self._merged([Outline(rim, circle.codes) for rim in rims], {"facecolor": fill}, look)
 

@@ -6,6 +6,7 @@ import subprocess
 import xml.etree.ElementTree as ElementTree
 from functools import cache
 
+from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
 from plans.exports import export_bytes
@@ -21,25 +22,20 @@ def exported(plan, suffix, language="en"):
     return export_bytes(plan(), suffix, language)
 
 
-def _poppler(content, option):
-    require(shutil.which("pdftotext"), "pdftotext (poppler-utils) is not on PATH")
-    return subprocess.run(
-        ["pdftotext", option, "-", "-"], input=content, capture_output=True, check=True
-    ).stdout
-
-
 def pdf_pages(content):
     """Each page's text, row by row, with runs of spaces closed up."""
-    pages = _poppler(content, "-raw").decode().split("\f")[:-1]
+    pages = (page.extract_text() for page in PdfReader(io.BytesIO(content)).pages)
     return ["\n".join(" ".join(row.split()) for row in page.splitlines()) for page in pages]
 
 
 def pdf_words(content):
     """Each page's words, with their boxes in mm."""
+    require(shutil.which("pdftotext"), "pdftotext (poppler-utils) is not on PATH")
+    read = subprocess.run(["pdftotext", "-bbox", "-", "-"], input=content, capture_output=True, check=True)
     sides = ("xMin", "yMin", "xMax", "yMax")
     return [
         [(word.text, *(float(word.get(side)) * 25.4 / 72 for side in sides)) for word in page]
-        for page in ElementTree.fromstring(_poppler(content, "-bbox")).iter(f"{XHTML}page")
+        for page in ElementTree.fromstring(read.stdout).iter(f"{XHTML}page")
     ]
 
 
