@@ -43,7 +43,9 @@ def _three_ways(bearings: list[float]) -> bool:
 
 def _lead_three_ways(streets: Streets, vertices: Ints) -> Flags:
     """Seen from a little further off, a gap in a central reservation leads only two ways."""
-    rings = shapely.get_exterior_ring(shapely.buffer(shapely.points(streets.points[vertices]), RING_M, 4))
+    rings = shapely.get_exterior_ring(
+        shapely.buffer(shapely.points(streets.points[vertices]), RING_M, quad_segs=4)
+    )
     ring, piece = shapely.STRtree(streets.pieces).query(rings, predicate="intersects")
     exits, pair = shapely.get_coordinates(
         shapely.intersection(rings[ring], streets.pieces[piece]), return_index=True

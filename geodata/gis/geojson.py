@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 from shapely.geometry import shape
 
 from geodata.coordinates import system_named
@@ -16,7 +17,7 @@ from model.notices import notice
 
 def read_geojson(content: bytes, file: str, findings: Findings) -> Layer:
     check_json_size(content, file)
-    with damaged_as("GeoJSON", file):
+    with damaged_as("GeoJSON", file), np.errstate(invalid="ignore"):
         root = parse_json(decode(content, file, findings), file)
         if not isinstance(root, dict) or not root.keys() & {"features", "geometry", "coordinates"}:
             raise refusal(notice("This is JSON, but not GeoJSON."), file)
@@ -35,6 +36,6 @@ def _features(features: list[dict[str, Any]], file: str) -> Iterator[tuple[Any, 
     for number, feature in enumerate(features, start=1):
         try:
             geometry = feature["geometry"]
-            yield (geometry and shape(geometry)) or None, dict(feature.get("properties") or {})
+            yield shape(geometry) if geometry else None, dict(feature.get("properties") or {})
         except Exception:  # shapely raises half a dozen kinds
             raise refusal(notice("Feature $number has no sound geometry.", number=number), file) from None

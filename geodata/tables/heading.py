@@ -47,9 +47,10 @@ def known_key(key: str) -> str | None:
     return next((known for known in KEYS if name_key(known) == name_key(key)), None)
 
 
-def declared_encoding(given: dict[str, Any] | None) -> str | None:
-    name = next((str(value) for key, value in (given or {}).items() if known_key(key) == "encoding"), "")
-    return name if known_encoding(name) else None
+def declared_encoding(content: bytes) -> str | None:
+    """Found before case.toml is decoded, since it may be in that encoding itself."""
+    line = re.search(rb"""(?im)^[^\w#\n]{0,9}encoding *= *["']([\w -]+)["']""", content.replace(b"\0", b""))
+    return line[1].decode() if line and known_encoding(line[1].decode()) else None
 
 
 def read_heading(given: dict[str, Any] | None, file: str, findings: Findings) -> Heading:

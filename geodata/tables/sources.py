@@ -97,11 +97,12 @@ def _text(read: Callable[[], bytes], file: str, most: int, findings: Findings, e
 def _text_sheets(files: Files, findings: Findings) -> Sheets:
     missing = notice("The case needs this file.")
     sheets = Sheets(None, next(filter(_is_heading, files), "case.toml"))
+    encoding = None
     with findings.collecting():
         if (file := sheets.heading_file) not in files:
             raise refusal(missing, file)
-        sheets.heading = parse_toml(_text(files[file], file, MOST_SETTINGS_BYTES, findings, None), file)
-    encoding = declared_encoding(sheets.heading)
+        encoding = declared_encoding(files[file]()[:MOST_SETTINGS_BYTES])
+        sheets.heading = parse_toml(_text(files[file], file, MOST_SETTINGS_BYTES, findings, encoding), file)
 
     for file, read in files.items():
         name, label = _table_of(file), quoted(file)

@@ -123,6 +123,8 @@ def _cell(cell: Any, formula: Any) -> Cell:
 def _pairs(rows: list[NumberedRow], file: str, findings: Findings) -> dict[str, Any]:
     """Keys in the first column and values in the second. A title has no value."""
     pairs: dict[str, Any] = {}
+    if rows and [name_key(cell) for cell in rows[0][1][:2]] in (["value", "key"], ["value", "setting"]):
+        rows = [(number, [*cells, ""][1::-1]) for number, cells in rows if any(cells[:2])]
     for number, cells in rows:
         first = next(place for place, cell in enumerate(cells) if cell != "")
         key, value = islice([*cells[first:], ""], 2)

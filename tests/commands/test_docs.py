@@ -1,0 +1,86 @@
+"""The reference pages say what the code does, and their examples run."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+import typer
+
+from cli import command_line
+from docs import settings_page
+from geodata import limits
+from geodata.tables.heading import KEYS
+from geodata.tables.schema import TABLES
+from model.case_checks import MOST_ROWS
+from model.study import MOST_FLEET
+from plans.snapshot import Snapshot
+
+DOCS = Path(__file__).parents[2] / "docs"
+COMMANDS = typer.main.get_command(command_line()).commands
+
+
+def page(name):
+    return (DOCS / f"{name}.md").read_text("utf-8")
+
+
+def blocks(name, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page(name), re.DOTALL | re.MULTILINE)
+
+
+def flags(command):
+    return {flag for parameter in COMMANDS[command].params for flag in parameter.opts if flag[0] == "-"}
+
+
+def test_the_settings_page_is_current():
+    assert page("settings") == settings_page.page(), "run: python docs/settings_page.py"
+
+
+def test_every_command_is_listed_with_flags_that_it_has():
+    listed = dict(re.findall(r"^\| `voltsite (\w+)([^`]*)`", page("command-line"), re.MULTILINE))
+    assert listed.keys() == COMMANDS.keys()
+    for command, usage in listed.items():
+        assert set(re.findall(r"--[\w-]+", usage)) <= flags(command)
+
+
+@pytest.mark.parametrize(("command", "name"), [("build", "building"), ("import", "importing")])
+def test_every_flag_is_explained(command, name):
+    assert flags(command) <= set(re.findall(r"--[\w-]+", page(name)))
+
+
+def test_every_table_column_and_key_is_listed():
+    for name, table in TABLES.items():
+        row = re.search(rf"^\| \[?`{name}`.*", page("cases"), re.MULTILINE)[0]
+        assert all(f"`{column.name}`" in row for column in table.columns)
+    assert all(re.search(rf"`\[?{key}\]?`", page("cases")) for key in KEYS)
+    assert all(f"`{key}`" in page("snapshot") for key in Snapshot.model_fields)
+
+
+def test_the_stated_limits_are_the_real_ones():
+    stated = dict(re.findall(r"^\| ([^|]+) \| ([\d,]+)(?: MB| km)? \|$", page("cases"), re.MULTILINE))
+    stated = {what: int(figure.replace(",", "")) for what, figure in stated.items()}
+    for table in ("nodes", "hubs", "corridors", "roads", "sessions", "population"):
+        assert (
+            next(most for what, most in stated.items() if re.search(rf"(^|, ){table}", what))
+            == MOST_ROWS[table]
+        )
+    assert stated["fleet"] == MOST_FLEET
+    assert stated["an upload"] * limits.MEGABYTE == limits.MOST_UPLOAD_BYTES
+    for name, most in vars(limits).items():
+        if name.startswith("MOST_") and name != "MOST_SETTINGS_BYTES":
+            assert (most // limits.MEGABYTE if name.endswith("BYTES") else most) in stated.values(), name
+
+
+@pytest.mark.parametrize("name", ["cases", "command-line"])
+def test_the_shell_examples_run(run_cli, tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    lines = "".join(blocks(name, "sh")).splitlines()
+    assert lines
+    for line in lines:
+        assert run_cli(*shlex.split(line)[1:]).status == 0, line
+
+
+def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(*blocks("snapshot", "python"), {})
+    assert re.fullmatch(r"\(('\d+', ){3}'\d+'\)\n", capsys.readouterr().out)
