@@ -24,10 +24,10 @@
   function follow(step, steps) {
     names = steps.map(([name]) => name);
     current = step;
-    for (const dot of document.querySelectorAll(".moves .dot")) dot.setAttribute("aria-current", dot.dataset.go === step);
     window.voltsiteMap.present(Boolean(step));
     window.voltsiteMap.play(step === "voltage");
     if (!step && document.fullscreenElement) document.exitFullscreen();
+    return names.map((name) => (name === step ? "dot current" : "dot"));
   }
 
   document.addEventListener("keydown", (event) => {

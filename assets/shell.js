@@ -6,12 +6,13 @@
     return switches.filter((item) => item.value).map((item) => item.id.overlay);
   }
 
-  function reflect(view, plan, run, against, step, _switches, steps) {
+  function reflect({ view }, plan, run, against, step, _switches, steps, language) {
     const { classList, dataset } = document.body;
     const presenting = Boolean(step && plan);
     const on = switchedOn();
     const layers = presenting ? [...new Map(steps).get(step).split(" "), ...on.filter((name) => name === "tiles")] : on;
     Object.assign(dataset, { view, layers: layers.join(" ") });
+    document.documentElement.lang = language === "zh" ? "zh-Hans" : language;
     classList.toggle("has-plan", Boolean(plan));
     classList.toggle("running", Boolean(run));
     classList.toggle("comparing", Boolean(plan && against && against !== plan.id));
@@ -23,14 +24,9 @@
   }
 
   // The page comes in the browser's language. Another choice is kept in a cookie and loads it again.
-  let spoken = null;
   function speak(language) {
-    document.documentElement.lang = language === "zh" ? "zh-Hans" : language;
-    if (spoken && language !== spoken) {
-      document.cookie = `voltsite-language=${language}; path=/; max-age=31536000; samesite=lax`;
-      location.reload();
-    }
-    spoken = language;
+    document.cookie = `voltsite-language=${language}; path=/; max-age=31536000; samesite=lax`;
+    location.reload();
   }
 
   window.voltsite = { ...window.voltsite, switchedOn };

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
+from dash import ALL, ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
 from dash.development.base_component import Component
 
 from components.address import Opening
@@ -45,7 +45,7 @@ def layout(opening: Opening) -> Component:
     steps = steps_of(case_of(opening.case_key))
     asked = opening.query.get("step")
     dots = [
-        _button(name, _(step.title), str(i), className="dot")
+        _button(name, _(step.title), str(i), id={"dot": name})
         for i, (name, step) in enumerate(steps.items(), 1)
     ]
     moves = [_button("back", _("Back"), icon("left")), *dots, _button("next", _("Next"), icon("right"))]
@@ -115,5 +115,8 @@ clientside_callback(
     ClientsideFunction("presentation", "start"), Input("present", "n_clicks"), State("steps", "data")
 )
 clientside_callback(
-    ClientsideFunction("presentation", "follow"), Input("step", "data"), State("steps", "data")
+    ClientsideFunction("presentation", "follow"),
+    Output({"dot": ALL}, "className"),
+    Input("step", "data"),
+    State("steps", "data"),
 )

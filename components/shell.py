@@ -145,7 +145,9 @@ clientside_callback(ClientsideFunction("address", "read"), Output("address", "da
 clientside_callback(
     ClientsideFunction("address", "openView"), Output("query", "data"), Input("view", "value")
 )
-clientside_callback(ClientsideFunction("shell", "speak"), Input("language", "value"))
+clientside_callback(
+    ClientsideFunction("shell", "speak"), Input("language", "value"), prevent_initial_call=True
+)
 clientside_callback(
     ClientsideFunction("address", "write"),
     *(
@@ -158,8 +160,9 @@ clientside_callback(
 )
 clientside_callback(
     ClientsideFunction("shell", "reflect"),
-    Input("view", "value"),
+    Input("query", "data"),  # set as the page opens; Dash makes no first call of a callback without outputs
     *(Input(store, "data") for store in ("plan", "watch", "against", "step")),
     Input({"overlay": ALL}, "checked"),
     State("steps", "data"),
+    State("language", "value"),
 )

@@ -47,7 +47,7 @@ def layout(opening: Opening, live_card: Component) -> Component:
             selection.layout(),
             comparison.layout(),
             html.Div([tabs, html.Div(id="tab-content")], className="plan-tabs"),
-            welcome.layout(case),
+            None if opening.plan else welcome.layout(case),
         ],
         className="results",
     )

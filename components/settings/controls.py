@@ -9,9 +9,10 @@ from dash.development.base_component import Component
 from components.parts import icon
 from components.settings.values import control_id, is_optional, to_control
 from model.case import Case
+from model.masters.availability import gurobi_problem
 from model.study import StationType, Study
 from plans.comparison import CHOICES
-from plans.language import _
+from plans.language import _, say
 from plans.wording import OPTION_TITLES, setting_facts, setting_help, setting_title, setting_unit
 
 STATION_TYPES = get_args(StationType)
@@ -55,6 +56,9 @@ def _control(key: str, value: Any, case: Case) -> Component:
         return dmc.TagsInput(data=suggestions, limit=MOST_SUGGESTIONS, **common)
     if get_origin(kind) is Literal:
         options: Any = [{"value": option, "label": _(OPTION_TITLES[option])} for option in get_args(kind)]
+        if key == "solver" and (problem := gurobi_problem()):
+            options = [option | {"disabled": option["value"] == "gurobi"} for option in options]
+            common |= {"description": say(problem), "inputWrapperOrder": ["input", "description"]}
         return dmc.Select(data=options, allowDeselect=False, **common)
     if get_origin(kind) is tuple:
         return dmc.TextInput(**common)

@@ -1,5 +1,6 @@
 """From the first screen to a plan: Run, Stop, a reload, and what goes wrong."""
 
+import os
 import re
 
 import numpy as np
@@ -9,6 +10,7 @@ from matplotlib import colormaps
 from matplotlib.colors import to_rgb
 from playwright.sync_api import expect
 
+from benchmarks.served import serving
 from geodata import load_case
 from plans.snapshot import read_snapshot
 from tests.browser import screen
@@ -154,3 +156,16 @@ def test_a_case_with_no_hubs_or_coordinates_is_a_schematic(page, shared, library
     expect(setting(page, "station_type")).to_be_hidden()
     screen.expect_on_map(page, library.result(screen.run(page)))
     expect(page.locator(".tile-loss")).to_contain_text("139.55 kW")
+
+
+def test_gurobi_is_disabled_with_the_reason_where_it_is_missing(page, tmp_path, monkeypatch):
+    (tmp_path / "gurobipy.py").write_text("raise ImportError")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    with serving(tmp_path) as server:
+        page.goto(server.url)
+        page.get_by_text("Algorithm and solver").click()
+        expect(setting(page, "solver")).to_contain_text("Gurobi is not installed")
+        setting(page, "solver").locator("input").first.click()
+        expect(page.get_by_role("option", name="Gurobi")).to_have_attribute("data-combobox-disabled", "true")
+        page.get_by_role("option", name="HiGHS").click()
+        assert "highs" in screen.in_address(page, "draft")
