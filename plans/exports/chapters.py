@@ -182,7 +182,7 @@ def _voltages(subject: Subject) -> Chapter:
     verdict = (
         Paragraph(prose([span, _("An AC power flow confirms that every grid limit holds.")]))
         if holds
-        else Paragraph(prose([span, *subject.warnings]), "warning")
+        else Paragraph(prose(subject.warnings) or span, "warning")
     )
     kinds = {node.id: node.kind for node in subject.case.nodes}
     weakest = [

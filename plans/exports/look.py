@@ -15,6 +15,7 @@ from plans.wording import OPTION_TITLES, clock, number, percent
 
 ICONS = Path(__file__).resolve().parents[2] / "assets" / "icons"
 EDGE = "#d3dbe2"  # of the district
+MOST_STRETCH = 1.5  # of a schematic, to fill its frame
 STEP_DEGREES = 0.001
 
 

@@ -13,7 +13,7 @@ import shapely
 from PIL import Image
 
 from plans.charts import axis, figure
-from plans.exports.look import EDGE, Ground, polygons, symbol_size, widest_loading
+from plans.exports.look import EDGE, MOST_STRETCH, Ground, polygons, symbol_size, widest_loading
 from plans.exports.subject import Subject
 from plans.language import _
 from plans.maps import palette
@@ -75,6 +75,8 @@ class _Traces:
     def __init__(self, subject: Subject) -> None:
         self.subject, self.layers = subject, subject.layers
         self.ground, self.size = Ground(subject), symbol_size(subject)
+        if subject.places.schematic:  # it has no scale to keep, and screens are wide
+            self.ground.km_per_degree *= [MOST_STRETCH, 1]
 
     def _xy(self, shapes: Iterable[shapely.Geometry]) -> dict[str, list[float | None]]:
         """None lifts the pen between shapes."""

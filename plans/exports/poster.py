@@ -74,9 +74,10 @@ def _heading(sheet: Sheet, subject: Subject) -> float:
 
 def _small_print(sheet: Sheet, subject: Subject) -> float:
     """Gives where the map must end."""
+    origin = sheet.typeface.shortened(subject.origin, SMALL, False, 2 * (RIGHT - MARGIN))
     paragraphs = [
         (prose(subject.warnings), palette.ALERT, 2),
-        (subject.statement, SOFT, 3),
+        (prose([origin, subject.caveat]), SOFT, 4),
         (
             prose([day_sentence(subject.day), gap_sentence(subject.snapshot.bounds.gap), subject.credit]),
             SOFT,

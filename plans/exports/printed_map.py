@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from plans.exports.icons import station_pin, substation_pin
 from plans.exports.labels import Labels
-from plans.exports.look import EDGE, Ground, polygons, symbol_size, widest_loading
+from plans.exports.look import EDGE, MOST_STRETCH, Ground, polygons, symbol_size, widest_loading
 from plans.exports.sheet import SOFT, Box, Sheet
 from plans.exports.subject import Subject
 from plans.language import _
@@ -22,7 +22,6 @@ from plans.wording import node_title, percent
 
 POINTS_PER_PIXEL = 0.8
 DASHES, DOTS = (0, (3.5, 3)), (0, (0.01, 1.6))
-MOST_STRETCH = 1.5  # of a schematic, to fill its frame
 PADDING = 5
 WIDEST_LABEL = 46
 MOST_NUMBERED_NODES = 140

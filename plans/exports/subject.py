@@ -77,7 +77,7 @@ class Subject:
 
     @property
     def title(self) -> str:
-        return self.snapshot.name.strip() or case_title(self.case)
+        return self.snapshot.name.strip() or case_title(self.case).strip() or _("Plan")
 
     @property
     def subtitle(self) -> str:
@@ -92,15 +92,22 @@ class Subject:
         return " · ".join([case_title(self.case), *what] if self.snapshot.name.strip() else what)
 
     @property
-    def statement(self) -> str:
-        """What is real and what is modelled."""
-        sentences = [
-            case_description(self.case).strip() or _("The network and its loads are as the case gives them."),
-            _("The plan's costs, flows and voltages are modelled, not measured."),
-        ]
+    def origin(self) -> str:
+        return case_description(self.case).strip() or _(
+            "The network and its loads are as the case gives them."
+        )
+
+    @property
+    def caveat(self) -> str:
+        sentences = [_("The plan's costs, flows and voltages are modelled, not measured.")]
         if self.places.schematic:
             sentences.append(_("The case has no coordinates, so the map is a schematic and not to scale."))
         return prose(sentences)
+
+    @property
+    def statement(self) -> str:
+        """What is real and what is modelled."""
+        return prose([self.origin, self.caveat])
 
     @property
     def credit(self) -> str:

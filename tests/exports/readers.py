@@ -16,9 +16,13 @@ SVG = "{http://www.w3.org/2000/svg}"
 XHTML = "{http://www.w3.org/1999/xhtml}"
 
 
-@cache
 def exported(plan, suffix, language="en"):
-    """`plan` is a function that gives a snapshot."""
+    """`plan` is a function that gives a snapshot. Each file is made once a process."""
+    return _exported(plan, suffix, language)
+
+
+@cache
+def _exported(plan, suffix, language):
     return export_bytes(plan(), suffix, language)
 
 

@@ -61,6 +61,10 @@ def test_a_broken_limit_is_on_the_front_and_is_not_called_sound():
     assert "confirms" in "".join(pdf_pages(exported(network_only, "pdf")))
 
 
+def test_a_long_description_leaves_room_for_the_caveat():
+    assert "modelled, not measured" in pdf_pages(exported(wordy, "pdf", "en"))[0].replace("\n", " ")
+
+
 def test_a_plain_network_lists_its_open_lines_and_no_stations():
     plan, pages = network_only(), pdf_pages(exported(network_only, "pdf"))
     left_open = {(c.start, c.end) for c in plan.case.corridors} - set(plan.plan.lines)
