@@ -6,14 +6,13 @@ from typing import NamedTuple
 from model.case import Case
 from model.result import Result
 from plans.comparison import Change, Comparison, compare
-from plans.language import _
+from plans.language import _, ngettext
 from plans.wording import (
     COST_TITLES,
     gap_percent,
     listing,
     money_figure,
     money_scale,
-    number,
     setting_text,
     setting_title,
 )
@@ -73,13 +72,15 @@ def _costs(comparison: Comparison, currency: str) -> Table:
 
 
 def _members(comparison: Comparison) -> Table:
-    stations = comparison.stations
+    stations = {
+        change: [_("Hub $hub", hub=hub) for hub in hubs] for change, hubs in comparison.stations.items()
+    }
     lines = {change: ["-".join(line) for line in members] for change, members in comparison.lines.items()}
     rows = [
         (_("Stations kept"), listing(stations["kept"])),
         (_("Stations added"), listing(stations["added"])),
         (_("Stations removed"), listing(stations["removed"])),
-        (_("Lines kept"), number(len(lines["kept"]))),
+        (_("Lines kept"), ngettext("$count line", "$count lines", len(lines["kept"]))),
         (_("Lines added"), listing(lines["added"])),
         (_("Lines removed"), listing(lines["removed"])),
     ]

@@ -88,6 +88,11 @@ class Library:
             return Case.model_validate_json(row["content"])
         raise LibraryError(_("That case is not in this library."))
 
+    def case_names(self, limit: int) -> dict[str, str]:
+        """By key, newest first."""
+        rows = self._read("SELECT key, name FROM cases ORDER BY rowid DESC LIMIT ?", limit)
+        return {row["key"]: row["name"] for row in rows}
+
     def add_run(self, case_key: str, study: Study) -> str:
         """A run that waits for a solver. A double click gets the same one twice."""
         sql = "SELECT id FROM runs WHERE question = ? AND state = 'waiting'"

@@ -84,7 +84,9 @@ def layout(opening: Opening, hint: Component, problem: Component) -> Component:
         [
             dl.LayerGroup(id="tiles"),
             *(pane(name, places, features) for name in LAYERS),
-            None if places.schematic else dl.ScaleControl(position="bottomleft", imperial=False),
+            None
+            if places.schematic
+            else dl.ScaleControl(position="bottomleft", imperial=False, maxWidth=150),
             dl.AttributionControl(prefix=False),
         ],
         id="map",

@@ -9,7 +9,7 @@ from components.parts import badge, icon_button, table
 from components.settings.words import in_screen_words
 from plans.comparison import choice_phrases, compare, differ_in_choices_only, price_of_choice
 from plans.language import _
-from plans.wording import COST_TITLES, gap_sentence, money_figure, money_scale, plan_title
+from plans.wording import COST_TITLES, gap_sentence, money, plan_title
 
 
 def layout() -> Component:
@@ -21,17 +21,16 @@ def price_card(base: Shown, plan: Shown) -> Component:
     currency = plan.case.currency
     answer, *reasons = price_of_choice(base.result, plan.result, currency)
     rows = [
-        (_(COST_TITLES[part]), money_figure(change.difference, signed=True))
+        (_(COST_TITLES[part]), money(change.difference, currency, signed=True))
         for part, change in compare(base.result, plan.result).costs.items()
         if part != "planning" and abs(change.difference) >= 0.5
     ]
-    head = ("", _("$unit a year", unit=money_scale(currency)[1]))
     return html.Div(
         [
             html.Small(_("; ").join(choice_phrases(base.result.study, plan.result.study))),
             html.Strong(answer),
             html.P(" ".join(reasons)),
-            table(rows, head) if rows else None,
+            table(rows) if rows else None,
             html.Button(_("Show what moved"), id={"show-change": 0}, className="link"),
         ],
         className="price",

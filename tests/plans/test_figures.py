@@ -1,10 +1,12 @@
 """Coverage, the map's layers and comparisons, against plain arithmetic."""
 
 import networkx as nx
+import numpy as np
 import pytest
 from shapely import Point
 
 from geodata import load_case
+from model.case import Corridor, Node
 from plans.comparison import compare, price_of_choice
 from plans.figures import coverage
 from plans.maps.layers import CaseMap, plan_layers
@@ -88,3 +90,20 @@ def test_compare_on_the_command_line(run_cli, tmp_path):
     assert "currencies differ" in told.out and "Total" not in told.out
     refused = run_cli("compare", a, tmp_path / "absent.json")
     assert refused.status == 2 and "absent.json" in refused.err
+
+
+@pytest.mark.parametrize(("count", "located"), [(40, 0), (3000, 0), (3000, 2)])
+def test_places_without_coordinates_each_get_a_spot_of_their_own(count, located):
+    random, case = np.random.default_rng(0), small_plan(0, "no-hubs").case
+    nodes = [
+        Node(id=str(i), kind="load" if i > 1 else "substation", zone="office", p_kw=1, q_kvar=0)
+        for i in range(count)
+    ]
+    nodes[:located] = [
+        node.model_copy(update={"lon": 114.0 + i, "lat": 22.0}) for i, node in enumerate(nodes[:located])
+    ]
+    lines = [Corridor(start=str(random.integers(i)), end=str(i), length_km=1) for i in range(2, count)]
+    places = CaseMap(case.model_copy(update={"nodes": nodes, "corridors": lines}))
+    points = np.array(list(places.nodes.values()))
+    assert places.schematic == (not located)
+    assert np.isfinite(points).all() and len(np.unique(points.round(9), axis=0)) == count
