@@ -11,7 +11,7 @@ from model.lower.storage import best_dispatch
 from model.masters.compact.arbitrage import best_dispatches
 
 SETTLED_SHARE = 2e-4  # of a day's loss cost: the most that a better dispatch could still save
-MOST_STEPS = 50
+MOST_STEPS = 200
 
 
 def _unlimited_dispatch(feeders: Feeders, p_kw: Floats, loss_cost: Floats) -> tuple[Floats, list[int]]:

@@ -75,7 +75,7 @@ def test_a_sweep_marks_its_changes_and_goes_on_past_an_infeasible_point(page, li
     page.get_by_role("button", name="Run the sweep").click()
     expect(page.get_by_role("alert").filter(has_text="“Load fluctuation” is 2")).to_be_visible()
 
-    vary(page, 0, "Fewest stations", "2, 3")
+    vary(page, 0, "Most stations", "2, 3")
     expect(box).to_have_value("2, 3")
     vary(page, 1, "Line capacity", "1, 20000")
     start(page, "sweep")
@@ -93,9 +93,7 @@ def test_a_sweep_marks_its_changes_and_goes_on_past_an_infeasible_point(page, li
         )
     downloaded(page, "Report").save_as(tmp_path / "report.html")
     page.get_by_role("button", name="All studies").click()
-    expect(page.locator("tr", has_text="Sensitivity: Fewest stations, Line capacity")).to_contain_text(
-        "4 of 4"
-    )
+    expect(page.locator("tr", has_text="Sensitivity: Most stations, Line capacity")).to_contain_text("4 of 4")
     page.goto((tmp_path / "report.html").as_uri())
     assert chart(page, "Cost a year")["20,000 kVA"]["y"] == costs
 

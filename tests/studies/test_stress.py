@@ -89,13 +89,13 @@ def test_storage_keeps_a_limit_that_its_least_loss_would_break():
     lines = next(search.trees())
     sites = next(s for s in search.sitings() if any(search.grid(lines).carries[:, search.stores(s)].flat))
     plan = plan_of(case, lines, sites)
-    tight = study.model_copy(update={"substation_min_kw": -1.0})
+    tight = study.model_copy(update={"substation_max_kw": 400.0})
     idle = study.model_copy(update={"ess_charge_kw": 0.0})
     free, held, still = (replay(case, s, [plan], 8)[0] for s in (study, tight, idle))
     cost, loss, *_ = np.array(list(day_by_day(case, tight, lines, sites, 8))).T
     assert (held.cost - cost) / loss == pytest.approx(0, abs=3e-4)
     assert (free.cost < still.cost - 1).all()
-    assert (held.cost > free.cost + 1).any()
+    assert (held.cost > free.cost + 10).all()
 
 
 def test_the_days_that_break_each_limit_are_counted():
