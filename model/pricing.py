@@ -8,6 +8,7 @@ import numpy as np
 
 from model.arrays import Flags, Floats
 from model.lower.box import Corner
+from model.lower.last_step import LastStep
 from model.lower.limits import Breach
 from model.lower.storage import Dispatch
 from model.lower.worst_case import WorstCase, cost_at, worst_case
@@ -59,6 +60,7 @@ class Pricing:
     losses: float = np.inf
     breach: Breach | None = None
     breach_scenario: int = 0
+    kkt_days: tuple[WorstCase, ...] = ()  # by scenario, where the KKT model was called on
 
 
 def worst_weights(problem: Problem, costs: Floats) -> Floats:
@@ -75,7 +77,9 @@ def worst_weights(problem: Problem, costs: Floats) -> Floats:
     return weights
 
 
-def _worst_days(problem: Problem, design: Design, response: Response) -> dict[int, WorstCase]:
+def _worst_days(
+    problem: Problem, design: Design, response: Response, last_step: LastStep | None
+) -> dict[int, WorstCase]:
     """By scenario, ending at the first that is infeasible. The largest fleet is last and is tried first."""
     feeders = problem.feeders(design)
     days = {}
@@ -85,18 +89,21 @@ def _worst_days(problem: Problem, design: Design, response: Response) -> dict[in
             idle = Dispatch.idle(len(feeders.store_nodes))
             days[scenario] = WorstCase(0.0, 0.0, box.uniform_corner(True, True), idle)
         else:
-            days[scenario] = worst_case(feeders, box)
+            day = worst_case(feeders, box)
+            # A day of no weight has only to be proven feasible.
+            matters = problem.demand.weights[scenario] > 0 or day.upper == np.inf
+            days[scenario] = last_step(feeders, box, day) if last_step and matters else day
         if days[scenario].lower == np.inf:
             break
     return days
 
 
-def price(problem: Problem, design: Design) -> Pricing:
+def price(problem: Problem, design: Design, last_step: LastStep | None = None) -> Pricing:
     usual = high_load_scenario(problem)
     response = respond(problem.drivers, problem.demand, design.sites)
     if response is None or not problem.rules.allow(design.sites):
         return Pricing(design, np.inf, np.inf, usual)
-    days = _worst_days(problem, design, response)
+    days = _worst_days(problem, design, response, last_step)
     p_high, q_high = usual.p_high.copy(), usual.q_high.copy()
     for index, day in days.items():
         p_high[index], q_high[index] = day.corner.p_high, day.corner.q_high
@@ -114,7 +121,8 @@ def price(problem: Problem, design: Design) -> Pricing:
     weights = worst_weights(problem, travel + most)
     travel_cost, losses = float(weights @ travel), float(weights @ most)
     upper = investment + travel_cost + losses
-    return Pricing(design, min(lower, upper), upper, scenario, travel_cost, losses)
+    kept = tuple(days[index] for index in sorted(days)) if last_step else ()
+    return Pricing(design, min(lower, upper), upper, scenario, travel_cost, losses, kkt_days=kept)
 
 
 def cost_under(problem: Problem, design: Design, scenarios: Sequence[RobustScenario]) -> float:
@@ -140,6 +148,7 @@ class Pricer:
         self.problem = problem
         self.priced: dict[Design, Pricing] = {}
         self.best: Pricing | None = None
+        self.last_step = LastStep(problem.study)
         self._scenarios: dict[RobustScenario, RobustScenario] = {}
 
     @property
@@ -149,6 +158,8 @@ class Pricer:
     def __call__(self, design: Design) -> Pricing:
         if design not in self.priced:
             found = price(self.problem, design)
+            if self.last_step.is_wanted(found.lower, found.upper, self.upper):
+                found = price(self.problem, design, self.last_step)
             # Most designs share their worst case, and one copy of it is enough.
             shared = self._scenarios.setdefault(found.scenario, found.scenario)
             self.priced[design] = found = Pricing(**{**vars(found), "scenario": shared})

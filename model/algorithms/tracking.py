@@ -14,7 +14,7 @@ from model.masters.protocol import MasterFactory, PlanningMaster
 from model.middle.demand import fleet_quantile
 from model.middle.response import respond
 from model.monitor import Aside, Monitor, finite_or_none
-from model.pricing import Pricer, RobustScenario, price
+from model.pricing import Pricer, RobustScenario
 from model.problem import Design, Problem
 from model.result import Iteration, PublishedStop
 
@@ -56,13 +56,18 @@ class _Tracker:
         self.scenario_count = 0
         self.charging_kw: dict[str, tuple[float, ...]] = {}
 
+    def _pricer_of(self, sampled: Problem) -> Pricer:
+        pricer = Pricer(sampled)
+        pricer.last_step.interrupted = self.watch.interrupted
+        return pricer
+
     def solve(self, scenarios: Sequence[RobustScenario], tolerance: float, floor: float) -> Answer[Design]:
         if not scenarios:
             design = cheapest_build(self.pricer.problem)
             cost = self.pricer.problem.investment(design)
             return Answer(design, cost, cost)
         if self.master is None or len(scenarios) > self.scenario_count:
-            sampled = Pricer(self.larger.next_problem())
+            sampled = self._pricer_of(self.larger.next_problem())
             if self.pricer.best:
                 sampled(self.pricer.best.design)
             self.master, self.scenario_count = self.make_master(sampled, self.watch), len(scenarios)
@@ -77,7 +82,7 @@ class _Tracker:
             loads = np.tensordot(sampled.demand.weights, response.load_kw, 1).round(2).tolist()
             ids = [sampled.case.hubs[site].id for site in design.sites]
             self.charging_kw = dict(zip(ids, map(tuple, loads), strict=True))
-        pricing = price(sampled, design)
+        pricing = self._pricer_of(sampled)(design)
         return Verdict(pricing.upper, pricing.scenario)
 
 

@@ -36,7 +36,7 @@ class Dispatch:
 
 
 @dataclass(frozen=True)
-class _Stores:
+class StoreRows:
     """Variables are charge, discharge and stored energy, each (store, hour), in units of `unit_kw`."""
 
     unit_kw: float
@@ -55,7 +55,7 @@ class _Stores:
 
 
 @lru_cache(maxsize=8)
-def _stores(battery: Battery, count: int) -> _Stores:
+def store_rows(battery: Battery, count: int) -> StoreRows:
     unit = max(battery.charge_kw, battery.discharge_kw)
     same = sparse.eye_array(count * HOURS)
     before = sparse.kron(sparse.eye_array(count), sparse.eye_array(HOURS, k=-1))
@@ -66,7 +66,7 @@ def _stores(battery: Battery, count: int) -> _Stores:
     # No day stores more than it can charge; the cut keeps a huge battery well scaled.
     sizes = (battery.charge_kw, battery.discharge_kw, min(battery.usable_kwh, HOURS * battery.charge_kw))
     net = unit * sparse.hstack([same, -same, sparse.csr_array(same.shape)], format="csr")
-    return _Stores(unit, net, balance.tocsr(), np.repeat(sizes, count * HOURS) / unit)
+    return StoreRows(unit, net, balance.tocsr(), np.repeat(sizes, count * HOURS) / unit)
 
 
 def best_dispatch(feeders: Feeders, point: Box, keep: Box) -> tuple[Dispatch | None, float]:
@@ -75,12 +75,12 @@ def best_dispatch(feeders: Feeders, point: Box, keep: Box) -> tuple[Dispatch | N
     Without a dispatch, an infinite bound proves that there is none, and a finite one that the solver failed.
     """
     assert feeders.battery is not None
-    stores = _stores(feeders.battery, len(feeders.store_nodes))
+    stores = store_rows(feeders.battery, len(feeders.store_nodes))
     rows = feeders.dispatch_rows(keep)
     movable = rows.slopes.any(axis=1)
     if (rows.room[~movable] < -TOLERANCE).any():
         return None, np.inf
-    rows = DispatchRows(*(part[movable] for part in rows))
+    rows = DispatchRows(rows.slopes[movable], rows.hours[movable], rows.room[movable])
 
     shared = sparse.csr_array(feeders.levers["drop"][feeders.store_nodes])
     curvature = 2 * stores.net.T @ sparse.kron(shared, sparse.diags_array(feeders.loss_price)) @ stores.net
@@ -123,7 +123,7 @@ def break_ties(feeders: Feeders, dispatch: Dispatch, keep: Box, price: Floats) -
         return dispatch
     from scipy.optimize import linprog  # slow to import and seldom needed
 
-    stores = _stores(feeders.battery, len(feeders.store_nodes))
+    stores = store_rows(feeders.battery, len(feeders.store_nodes))
     priced = np.flatnonzero(price > 0)
     both_ways = np.concatenate([levers, -levers])
     held = DispatchRows(

@@ -19,7 +19,8 @@ class WorstCase:
     """Bounds on the day's loss cost, a year.
 
     `lower` is reached at `corner`, and is infinite where no dispatch keeps the limits there. `upper` is
-    infinite unless the whole box is proven feasible; `dispatch` is the one behind it.
+    infinite unless the whole box is proven feasible. `dispatch` keeps the limits over the whole box, except
+    from the KKT model, where each corner has its own and this is the one for `corner`.
     """
 
     lower: float
@@ -27,10 +28,17 @@ class WorstCase:
     corner: Corner
     dispatch: Dispatch
     breach: Breach | None = None
+    cut_short: bool = False  # the KKT model was wanted, and ran out of time
 
     @property
     def settled(self) -> bool:
         return self.lower >= self.upper * (1 - MEETING_SHARE) - 1e-6
+
+    def joined(self, other: "WorstCase") -> "WorstCase":
+        """The better of each bound."""
+        worse = max(self, other, key=lambda case: case.lower)
+        safer = min(self, other, key=lambda case: case.upper)
+        return replace(worse, upper=max(safer.upper, worse.lower), dispatch=safer.dispatch)
 
 
 def _without_storage(feeders: Feeders, box: Box) -> WorstCase:

@@ -110,13 +110,22 @@ def _overlap_warnings(operations: list[Operation]) -> Iterator[Notice]:
         )
 
 
+def _kkt_warnings(pricing: Pricing) -> Iterator[Notice]:
+    if any(day.cut_short for day in pricing.kkt_days):
+        yield notice(
+            "The KKT model did not finish for this plan, so faster bounds on its worst case stand in. "
+            "They are proven too.",
+            "time_limit_s",
+        )
+
+
 def build_result(monitor: Monitor, status: Status, alternatives: Sequence[Pricing] = ()) -> Result:
     problem, best = monitor.pricer.problem, monitor.pricer.best
     assert best is not None
     response = respond(problem.drivers, problem.demand, best.design.sites)
     assert response is not None
     feeders = problem.feeders(best.design)
-    operations = operate(problem, best.design, feeders, response)
+    operations = operate(problem, best, feeders, response)
     ac, warnings = _ac_check(problem, feeders, operations)
     return Result(
         status=status,
@@ -131,7 +140,12 @@ def build_result(monitor: Monitor, status: Status, alternatives: Sequence[Pricin
             Alternative(plan=plan_of(problem, other.design), extra_cost=other.upper - best.upper)
             for other in alternatives
         ),
-        warnings=(*warnings, *_overlap_warnings(operations), *behaviour_notices(problem.case)),
+        warnings=(
+            *warnings,
+            *_overlap_warnings(operations),
+            *_kkt_warnings(best),
+            *behaviour_notices(problem.case),
+        ),
         run=Run(
             seconds=monitor.seconds(),
             first_plan_seconds=monitor.first_plan_seconds or monitor.seconds(),

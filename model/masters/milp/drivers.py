@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from model.arrays import Floats, Ints
+from model.arrays import Flags, Floats, Ints
 from model.masters.milp.investment import Investment
 from model.middle.assignment import BARRED
 from model.middle.response import Response
@@ -16,6 +16,8 @@ from model.problem import Problem
 from model.solvers.program import Expression, Program, Variables, dot
 
 NOISE = 1e-5  # of a share
+MOST_TRIPS = 400_000  # each takes about 4 kB, and an LP with more would not be solved in minutes
+WORTH_A_ROW = 0.02  # of a hub's sessions passing an open station, in a fractional solution
 
 
 @dataclass(eq=False)
@@ -32,18 +34,30 @@ class Trips:
     fixed: set[tuple[int, ...]] = field(default_factory=set)
 
 
-class Assignment:
+def _day_groups(problem: Problem) -> list[list[int]]:
     """Without station limits all days share one set of trips. With them each day has its own."""
+    sessions, drivers = problem.demand.sessions, problem.drivers
+    if drivers.fewest_sessions or (sessions.sum(axis=1) > drivers.most_sessions).any():
+        return [[day] for day in np.flatnonzero(problem.demand.weights).tolist()]
+    return [list(range(len(sessions)))]
 
+
+def _allowed_trips(problem: Problem) -> Flags:
+    """(hub, site)."""
+    return (problem.drivers.distance_m.T != BARRED) & ~problem.rules.forbidden
+
+
+def is_too_large(problem: Problem) -> bool:
+    return len(_day_groups(problem)) * int(_allowed_trips(problem).sum()) > MOST_TRIPS
+
+
+class Assignment:
     def __init__(self, program: Program, problem: Problem, investment: Investment) -> None:
         self.program, self.problem, self.investment = program, problem, investment
         self.sessions, drivers = problem.demand.sessions, problem.drivers
         self.can_fill = self.sessions.sum(axis=1) > drivers.most_sessions  # (scenario,)
         self.groups: list[Trips] = []
-        if drivers.fewest_sessions or self.can_fill.any():
-            self._add_groups([[day] for day in np.flatnonzero(problem.demand.weights).tolist()])
-        else:
-            self._add_groups([list(range(len(self.sessions)))])
+        self._add_groups(_day_groups(problem))
 
     def on(self, day: int) -> Trips:
         """A day of no weight gets its trips only when a limit on that day needs them."""
@@ -52,10 +66,10 @@ class Assignment:
         return next(trips for trips in self.groups if day in trips.days)
 
     def _add_groups(self, groups: list[list[int]]) -> None:
-        allowed = (self.problem.drivers.distance_m.T != BARRED) & ~self.problem.rules.forbidden
+        allowed = _allowed_trips(self.problem)
         added = []
         for days in groups:
-            busy = self.sessions[days].any(axis=0)
+            busy = self.sessions[days].sum(axis=0) > 0
             hub, site = np.nonzero(allowed & busy[:, None])
             trips = Trips(days, hub, site, self.program.variables("share", len(hub), 0, 1))
             self.add_one_station(trips, np.flatnonzero(busy))
@@ -135,6 +149,8 @@ class Assignment:
 
     def add_nearest_station(self, trips: Trips, hub: int, site: int) -> None:
         """Optimality in (8): nobody passes an open station unless it is full or a further one is quiet."""
+        if (hub, site) in trips.preferred:
+            return
         own = np.flatnonzero(trips.hub == hub)
         metres = self.problem.drivers.distance_m[:, hub]
         further = (metres[trips.site[own]] - metres[site]) * len(metres) + trips.site[own] > site
@@ -151,6 +167,23 @@ class Assignment:
         self.program.add("true_response", (trips.share[t] >= shares[t] * (1 - changes) for t in chosen))
         trips.fixed.add(sites)
 
+    def separate(self, solution: Floats) -> None:
+        """For each hub, the nearest-station row that a fractional solution breaks most.
+
+        With station limits the relaxation always finds an excuse, so these rows would be idle.
+        """
+        if self.problem.drivers.fewest_sessions or self.can_fill.any() or not len(self.groups[0].hub):
+            return
+        trips, metres = self.groups[0], self.problem.drivers.distance_m.T
+        shares, opened = np.zeros((2, *metres.shape))
+        shares[trips.hub, trips.site] = trips.share.at(solution)
+        opened[trips.hub, trips.site] = self.investment.stations.at(solution)[trips.site]
+        by_distance = np.argsort(metres, axis=1, kind="stable")
+        shares, opened = (np.take_along_axis(table, by_distance, axis=1) for table in (shares, opened))
+        passing = opened - shares.cumsum(axis=1)
+        for hub in np.flatnonzero(passing.max(axis=1) > WORTH_A_ROW).tolist():
+            self.add_nearest_station(trips, hub, int(by_distance[hub, passing[hub].argmax()]))
+
     def enforce_choice(self, sites: tuple[int, ...], response: Response, solution: Floats) -> None:
         """Cut off a solution whose drivers do not go where they would."""
         for trips in self.groups:
@@ -161,8 +194,7 @@ class Assignment:
             shares = sent[trips.hub, trips.site] / sent.sum(axis=1)[trips.hub]
             strays = np.abs(trips.share.at(solution) - shares) > NOISE
             for trip in np.flatnonzero(strays & (shares > 0)):
-                if (pair := (int(trips.hub[trip]), int(trips.site[trip]))) not in trips.preferred:
-                    self.add_nearest_station(trips, *pair)
+                self.add_nearest_station(trips, int(trips.hub[trip]), int(trips.site[trip]))
             limited = self.problem.drivers.fewest_sessions or self.can_fill[trips.days[0]]
             if strays.any() and limited and sites not in trips.fixed:
                 self.add_true_response(trips, sites, shares)

@@ -20,7 +20,7 @@ class Links:
     on: Variables
     directed: bool
 
-    def inflow(self, flow: Variables, node: int) -> Expression:
+    def inflow(self, flow: Variables, node: int | np.integer) -> Expression:
         return dot(1.0 * (self.head == node) - (self.tail == node), flow.items)
 
 

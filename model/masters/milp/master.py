@@ -1,11 +1,13 @@
 """The master as the generation loop sees it."""
 
 from collections.abc import Sequence
+from math import inf
 
 import numpy as np
 
 from model.algorithms.ccg import Answer
 from model.masters.milp.branch_and_cut import BranchAndCut
+from model.masters.milp.drivers import is_too_large
 from model.masters.milp.ledger import Ledger
 from model.masters.milp.relaxation import Relaxation
 from model.masters.milp.restarts import Restarts
@@ -26,7 +28,9 @@ class MilpMaster:
         ledger = self.ledger
         ledger.pose(scenarios, tolerance, floor)
         try:
-            if not ledger.is_done():
+            if len(self._start().lines) < self.problem.network.vertex_count - 1:
+                ledger.raise_bound(inf)  # some node cannot be reached
+            elif not ledger.is_done() and not is_too_large(self.problem):
                 self.method = self.method or self._build()
                 self.method.relaxation.add_scenarios(ledger.scenarios, self._start())
                 self.method.run()

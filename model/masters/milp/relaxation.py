@@ -79,6 +79,7 @@ class Relaxation:
 
     def separate(self, solution: Floats, allowance: float) -> float:
         """Cut off a fractional solution. Returns the most cost that it hid in any scenario."""
+        self.assignment.separate(solution)
         return max(losses.separate(solution, allowance) for losses in self.losses.values())
 
     def add_scenarios(self, scenarios: list[RobustScenario], design: Design) -> None:
