@@ -21,7 +21,7 @@ def stress(
     from plans.snapshot import read_snapshot
     from plans.studies.questions import without_uncertainty
     from plans.studies.stress import solved_here, stress_test
-    from plans.studies.words import stress_caveats, stress_rows, stress_sentences
+    from plans.studies.words import limit_rows, stress_caveats, stress_rows, stress_sentences
 
     plan = read_snapshot(snapshot)
     if out:
@@ -35,7 +35,7 @@ def stress(
 
     print(*stress_sentences(found, plan, certain.result, case.currency), "", sep="\n")
     head = ("", "This plan", "No uncertainty")[: len(found.spreads) + 1]
-    for title, *figures in (head, *stress_rows(found.spreads, case.currency)):
+    for title, *figures in (head, *stress_rows(found.spreads, case.currency), *limit_rows(found.spreads)):
         print(f"{title:<30}" + "".join(f"{figure:>20}" for figure in figures))
     print("", *stress_caveats(case, plan, certain.result), sep="\n")
     if out:

@@ -34,7 +34,12 @@ def _button(action: str, picture: str, label: str, variant: str = "default") -> 
 
 def _stage(saved: Saved) -> list[Any]:
     """It changes whenever there is something new to draw."""
-    return [shelf().is_running(saved.id), bool(saved.stress), *shelf().statuses(saved)]
+    return [
+        shelf().is_running(saved.id),
+        shelf().solvers.is_compiling(),
+        bool(saved.stress),
+        *shelf().statuses(saved),
+    ]
 
 
 def layout(saved: Saved) -> list[Component]:
@@ -55,6 +60,8 @@ def _actions(saved: Saved, running: bool) -> list[Component]:
     if saved.subject:
         words = _("Replaying the days") if done else _("Planning with no uncertainty")
         count += 1
+    if running and shelf().solvers.is_compiling():
+        words = _("Preparing the solver")
     progress = html.Div(
         [html.Span(words), meter(done / count, ACCENT)], className="study-progress", role="status"
     )

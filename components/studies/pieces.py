@@ -71,7 +71,10 @@ def listing_table(head: Sequence[str], rows: Iterable[Sequence[Any]], figures: r
 
 
 def status_badge(outcome: Outcome) -> Component:
-    return html.Span(status_title(outcome.status), className=f"badge badge-{outcome.status}")
+    badges = [html.Span(status_title(outcome.status), className=f"badge badge-{outcome.status}")]
+    if outcome.result and not outcome.result.ac.within_limits:
+        badges.append(html.Span(_("Past a limit in AC"), className="badge badge-failed"))
+    return html.Span(badges, className="badges")
 
 
 def reasons(outcome: Outcome) -> Component:

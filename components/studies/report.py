@@ -68,10 +68,9 @@ def _style() -> str:
 
 
 def _small_print(findings: Findings) -> str:
-    for plan in findings.plans.values():
-        subject = Subject(Snapshot.of(findings.case, plan))
-        return prose([subject.statement, subject.credit])
-    return case_description(findings.case)
+    plan = next(iter(findings.plans.values()), None)
+    credit = Subject(Snapshot.of(findings.case, plan)).credit if plan else ""
+    return prose([case_description(findings.case), credit])
 
 
 def report_html(findings: Findings) -> bytes:

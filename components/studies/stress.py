@@ -11,7 +11,7 @@ from components.charts import Figure, axis, figure, graph
 from components.studies.pieces import Findings, listing_table, money_axis, panel, plan_link, verdict
 from plans.language import _
 from plans.maps.palette import ACCENT, ALERT, INK
-from plans.studies.words import stress_caveats, stress_rows, stress_sentences
+from plans.studies.words import limit_rows, stress_caveats, stress_rows, stress_sentences
 from plans.wording import money_scale
 
 BINS = 30
@@ -22,10 +22,8 @@ def _histogram(
 ) -> Figure:
     """The plan as bars, the other as an outline, and a line at `mark`."""
     edges = np.histogram_bin_edges(np.concatenate(samples), BINS, _span(samples))
-    edges = np.concatenate(
-        [[2 * edges[0] - edges[1]], edges, [2 * edges[-1] - edges[-2]]]
-    )  # closes the outline
-    middles = ((edges[:-1] + edges[1:]) / 2).tolist()
+    width = edges[1] - edges[0]
+    middles = (edges[0] + width * (np.arange(BINS + 2) - 0.5)).tolist()  # an empty bin closes each end
     looks = (
         {"name": _("This plan"), "type": "bar", "marker": {"color": ACCENT, "opacity": 0.8}},
         {
@@ -35,14 +33,13 @@ def _histogram(
         },
     )
     traces = [
-        {"x": middles, "y": np.histogram(sample, edges)[0].tolist(), **look}
+        {"x": middles, "y": [0, *np.histogram(sample, edges)[0].tolist(), 0], **look}
         for sample, look in zip(samples, looks, strict=False)
     ]
     chart = figure(traces, xaxis=across, yaxis=axis(_("Days")), bargap=0.08, hovermode="x unified")
     if mark is not None:
         line = {"color": ALERT, "width": 1.5, "dash": "dot"}
-        reach, room = (min(edges[0], mark), max(edges[-1], mark)), edges[1] - edges[0]
-        across["range"] = [float(reach[0] - room), float(reach[1] + room)]
+        across["range"] = [float(min(edges[0], mark) - 2 * width), float(max(edges[-1], mark) + 2 * width)]
         side = "right" if mark > np.mean(edges) else "left"
         words = {
             "text": label,
@@ -95,9 +92,11 @@ def content(findings: Findings) -> list[Component]:
             note=_("Each day's lowest, by AC power flow. The limit is $limit p.u.", limit=f"{limit:g}"),
         ),
         panel(_("Side by side"), listing_table(head, stress_rows(spreads, currency), range(1, 3))),
+        panel(_("Broken limits"), listing_table(head, limit_rows(spreads), range(1, 3))),
         panel(
             _("How the test works"),
             html.Ul([html.Li(text) for text in stress_caveats(findings.case, subject, other.result)]),
             link and html.P([_("Plan with no uncertainty"), " ", link], className="study-aside"),
+            wide=True,
         ),
     ]

@@ -1,6 +1,7 @@
 """What a sweep found: the costs along it, and where the sites or lines change."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from dash import html
@@ -42,14 +43,19 @@ def _costs(outcomes: Sequence[Outcome]) -> list[float | None]:
     return [outcome.result.costs.planning if outcome.result else None for outcome in outcomes]
 
 
+def _fit_a_scale(values: list[Any]) -> bool:
+    """Numbers in order, and none so close that their labels would meet."""
+    if not all(isinstance(value, int | float) for value in values):
+        return False
+    span = values[-1] - values[0]
+    return all((after - before) / span > 0.3 / len(values) for before, after in pairwise(values))
+
+
 def _first_axis(findings: Findings) -> tuple[list[float], dict[str, Any]]:
-    """Each value's place, and the axis. Numbers in order stand to scale, and anything else evenly."""
+    """Each value's place, and the axis. Values that fit no scale stand evenly."""
     key, along = findings.batch.keys[0], series(findings.outcomes)[0]
     places = [outcome.point.values[key] for outcome in along]
-    if not all(isinstance(place, int | float) for place in places) or sorted(places) not in (
-        places,
-        places[::-1],
-    ):
+    if not _fit_a_scale(places):
         places = list(range(len(along)))
     every = -(-len(places) // MOST_TICKS)
     margin = (places[-1] - places[0]) / (2 * max(len(places) - 1, 1)) or 1
@@ -181,7 +187,7 @@ def _verdict(findings: Findings, moved: Mapping[str, Moves]) -> Component:
 def _points(findings: Findings, moved: Mapping[str, Moves]) -> Component:
     currency, keys = findings.case.currency, findings.batch.keys
     costs = [with_unit(_(COST_TITLES[part]), currency) for part in ("planning", "losses")]
-    head = [*map(key_title, keys), _("Status"), *costs, _("Lowest voltage"), _("Sites"), _("Changed"), ""]
+    head = [*map(key_title, keys), _("Status"), *costs, _("Lowest AC voltage"), _("Sites"), _("Changed"), ""]
     rows = []
     for outcome in (outcome for along in series(findings.outcomes) for outcome in along):
         row: list[Any] = [value_title(key, outcome.point.values[key], currency) for key in keys]

@@ -22,7 +22,7 @@ def run_points(
     waiting = deque((point, point.study) for point in points if point.study)
     under_way: dict[str, Point] = {}
     while waiting or under_way:
-        if should_stop():
+        if should_stop() or solvers.closed:
             waiting.clear()
             for run_id in under_way:
                 library.ask_to_stop(run_id)

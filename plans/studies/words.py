@@ -83,10 +83,12 @@ def stress_rows(spreads: list[Spread], currency: str) -> Iterator[tuple[str, ...
     yield _("Cost, dearest day"), *(money(max(spread.cost), currency) for spread in spreads)
     for title, share in ((_("Lowest voltage, median day"), 50), (_("Lowest voltage, worst day"), 0)):
         yield title, *(f"{number(np.percentile(spread.v_min_pu, share), 4)} p.u." for spread in spreads)
+
+
+def limit_rows(spreads: list[Spread]) -> Iterator[tuple[str, ...]]:
     yield _("Days that break a limit"), *(day_share(spread.broken_days, spread) for spread in spreads)
     for limit, title in LIMIT_TITLES.items():
-        if any(spread.broken[limit] for spread in spreads):
-            yield f"· {_(title)}", *(day_share(spread.broken[limit], spread) for spread in spreads)
+        yield f"· {_(title)}", *(day_share(spread.broken[limit], spread) for spread in spreads)
 
 
 def _price_sentence(stress: Stress, result: Result, certain: Result | None, currency: str) -> str:
@@ -118,7 +120,9 @@ def stress_sentences(stress: Stress, result: Result, certain: Result | None, cur
         _("The plan breaks a limit on $broken of $days fresh days.", broken=number(broken), days=days)
         if broken
         else _("The plan keeps every limit on all $days fresh days.", days=days),
-        _price_sentence(stress, result, certain, currency),
+        _("Nothing is uncertain in this study, so every day is the same. Set a load fluctuation.")
+        if len(stress.plan.cost) > 1 and len(set(stress.plan.cost)) == len(set(stress.plan.v_min_pu)) == 1
+        else _price_sentence(stress, result, certain, currency),
     ]
 
 

@@ -19,6 +19,7 @@ from tests.studies.tiny import tiny_case
 
 class ByHand:
     capacity = 2
+    closed = False
 
     def __init__(self, library):
         self.library, self.launched = library, queue.Queue()
@@ -87,6 +88,16 @@ def test_a_failed_point_lets_the_others_go_on_and_is_tried_again(solvers):
     shelf.start(saved)
     solvers.solve_next()
     assert shelf.statuses(ended(shelf, saved)) == ["optimal", "optimal"]
+
+
+def test_no_run_is_launched_once_the_server_is_ending(solvers):
+    shelf = Shelf(solvers)
+    shelf.start(saved := sweep(shelf, "10,20,30"))
+    runs = solvers.next_run(), solvers.next_run()
+    solvers.closed = True
+    solvers.library.end(runs[0], "failed")
+    assert shelf.statuses(ended(shelf, saved))[2] == "waiting"
+    assert solvers.launched.empty()
 
 
 def test_a_study_that_cannot_go_on_says_why(solvers):

@@ -9,6 +9,7 @@ from model.result import Plan
 from model.stress import fresh_days, replay
 from plans.studies.questions import without_uncertainty
 from plans.studies.stress import solved_here, stress_test
+from plans.studies.words import stress_sentences
 from tests.model.exhaustive import Exhaustive, least_travel
 from tests.model.random_cases import random_case, solved_case
 from tests.plans.small import small_plan
@@ -165,6 +166,7 @@ def test_with_nothing_uncertain_every_day_costs_what_was_planned(situation):
     found = stress_test(plan.case, plan, plan, 5)
     assert found.plan.cost == pytest.approx([plan.costs.planning] * 5, abs=3e-4 * plan.costs.losses)
     assert found.price == 0
+    assert "Nothing is uncertain" in stress_sentences(found, plan, plan, "CNY")[1]
 
 
 def test_robustness_has_a_price_where_it_keeps_a_limit():
@@ -178,4 +180,5 @@ def test_robustness_has_a_price_where_it_keeps_a_limit():
     assert found.plan.broken_days == 0 < found.certain.broken_days == found.certain.broken["lines"]
     assert max(found.plan.cost) < plan.costs.planning
     assert found.price > 0
+    assert f"is CNY {found.price:,.0f} a year" in stress_sentences(found, plan, certain, "CNY")[1]
     assert stress_test(case, plan, None, 200).plan == found.plan
