@@ -1,4 +1,4 @@
-"""A generated district some times the size of Longgang, with its density, loads and tariff. All is modelled."""
+"""A generated district some times the size of Longgang, with its density, loads and tariff."""
 
 import numpy as np
 from scipy.cluster.vq import kmeans2
