@@ -143,12 +143,22 @@ def cheap_sitings(
             cost[0] += opening[site]
             for client in range(clients):
                 cheapest[0, client] = min(cheapest[0, client], serving[site, client])
+    # The free sites from each one on, in all and in its zone, so that no choice leads to a dead end.
+    left, left_in_zone, in_zone = np.zeros(sites + 1, np.int64), np.zeros(sites, np.int64), 0 * lacking
+    for site in range(sites - 1, begin - 1, -1):
+        left[site] = left[site + 1] + (not quota.opened[site])
+        in_zone[quota.zone[site]] += not quota.opened[site]
+        left_in_zone[site] = in_zone[quota.zone[site]]
     owed = 0
-    for missing in lacking:
-        owed += max(missing, 0)
+    for zone in range(len(lacking)):
+        if lacking[zone] > in_zone[zone]:
+            return 0
+        owed += max(lacking[zone], 0)
     count, depth, site = 0, 0, begin
     while depth > 0 or site == begin:
-        if site == sites:
+        if left[site] < picks - depth:
+            if depth == 0:
+                break
             depth -= 1
             site = picked[depth]
             lacking[quota.zone[site]] += 1
@@ -173,5 +183,6 @@ def cheap_sitings(
                     for place in range(picks):
                         found[count, place] = picked[place]
                     count += 1
-        site += 1
+        is_needed = not quota.opened[site] and lacking[quota.zone[site]] >= left_in_zone[site]
+        site = sites if is_needed else site + 1
     return count
