@@ -126,7 +126,7 @@ def _times(findings: Findings) -> Component:
         showlegend=True,
         hovermode="x unified",
     )
-    note = _("By the clock, with other cases running beside. The published stop proves nothing.")
+    note = _("By the clock, so other runs slow it. The published stop proves nothing.")
     return panel(_("Time to solve"), graph(chart, 280), note=note)
 
 

@@ -10,7 +10,7 @@ from model.study import Study
 from plans.library import Entry
 
 Kind = Literal["paper", "sweep", "station-types", "stress"]
-# A point in any other state is solved again when its study resumes.
+# A study with a point in any other state is unfinished.
 SETTLED = ("optimal", "time-limit", "gap-open", "infeasible", "no-plan", "invalid")
 
 

@@ -77,7 +77,7 @@ class Shelf:
                 yield self.read(case_key, file.stem)
 
     def start(self, saved: Saved) -> None:
-        """Solve what is still open, in the background."""
+        """Solve what the library has no answer to, in the background."""
         with self.lock:
             if saved.id not in self.stops:
                 self.stops[saved.id] = threading.Event()
@@ -146,16 +146,13 @@ class Shelf:
             del self.stops[saved.id]
 
     def _solve(self, saved: Saved) -> Saved:
-        runs, unanswered = dict(saved.runs), []
-        for point, status in zip(saved.batch.points, self.statuses(saved), strict=True):
-            if status in SETTLED or point.study is None:
-                continue
-            if known := self.library.answer_to(saved.case_key, point.study):
+        runs, unanswered = {}, []
+        for point in saved.batch.points:
+            if point.study and (known := self.library.answer_to(saved.case_key, point.study)):
                 runs[point.name] = known.id
             else:
-                runs.pop(point.name, None)
                 unanswered.append(point)
-        saved = self._write(saved, runs=runs)
+        saved = self._write(saved, runs=runs, stress=saved.stress if runs == saved.runs else None)
         currency, should_stop = self.library.case(saved.case_key).currency, self.stops[saved.id].is_set
         for point, entry in run_points(
             self.solvers, saved.case_key, unanswered, should_stop, self.solvers.capacity

@@ -16,6 +16,7 @@ from model.notices import notice
 from model.study import Study
 from model.study_checks import draft_study
 from model.value_checks import quoted
+from plans.comparison import CHOICES
 from plans.studies.batch import Batch, Point
 from plans.studies.penetration import PENETRATION, fleet_for, penetration
 
@@ -31,11 +32,18 @@ class Axis(NamedTuple):
 
 def read_axis(key: str, text: str) -> Axis:
     """Values stand between commas, or between semicolons where each is a list itself."""
-    text = text.replace("\N{FULLWIDTH SEMICOLON}", ";")
-    values = text.split(";") if ";" in text else re.split("[,\N{FULLWIDTH COMMA}\N{IDEOGRAPHIC COMMA}]", text)
-    if key.strip().lower().startswith("season") and ";" not in text:
-        values = [text]
-    return Axis(_key(key), [value.strip() for value in values if value.strip()])
+    key, text = _key(key), text.replace("\N{FULLWIDTH SEMICOLON}", ";")
+    if ";" in text or key == "season_energy_factors":
+        values = text.split(";")
+    elif key not in CHOICES and re.search(r"\d,\d{3}\b" if ", " in text else r"\d,0\d\d\b", text):
+        problem = notice(
+            "Write the values of $name without thousands separators, with a comma between each two.",
+            name=quoted(key),
+        )
+        raise refusal(problem)
+    else:
+        values = re.split("[,\N{FULLWIDTH COMMA}\N{IDEOGRAPHIC COMMA}]", text)
+    return Axis(key, [value.strip() for value in values if value.strip()])
 
 
 def preset_axis(name: str, case: Case, study: Study) -> Axis:

@@ -30,6 +30,7 @@ def points(case, *texts, **settings):
     [
         ("Load-Fluctuation= 10%, 0.1 ，0.25,", "load_fluctuation", [0.1, 0.25]),
         ("station_type=EV,pv_ev", "station_type", ["ev", "pv-ev"]),
+        ("fleet_min=100,200", "fleet_min", [100, 200]),
         ("max_stations=none,5", "max_stations", [None, 5]),
         ("forbid_sites=1,13", "forbid_sites", [("1",), ("13",)]),
         ("forbid_sites=none;1,13", "forbid_sites", [(), ("1", "13")]),
@@ -64,6 +65,8 @@ def test_two_settings_give_every_pair_and_keep_those_that_clash(case):
         ([], "one setting, or two"),
         (["gap=0", "seed=1", "pv_kw=1"], "one setting, or two"),
         (["seed=0", "SEED=1"], "two different ones"),
+        (["fleet_min=1,000,2,000"], "thousands separators"),
+        (["fleet_min=1,500, 2,500"], "thousands separators"),
         (["seed= , "], "seed needs the values"),
         (["lod_fluctuation=0,1"], "nearest is load_fluctuation"),
         (["load_fluctuation=0.1,2,x"], "at most 1.\n.*must be a number"),
