@@ -43,8 +43,12 @@ class People(NamedTuple):
         return np.bincount(KDTree(places).query(self.points)[1], self.counts, len(places)).astype(float)
 
     def gridded(self, cell_m: float) -> "People":
-        cells, cell = np.unique(np.floor(self.points / cell_m), axis=0, return_inverse=True)
-        return People((cells + 0.5) * cell_m, np.bincount(cell.ravel(), self.counts).astype(float))
+        """Each point is shared among the four cells around it, or one grid on another would show as plaid."""
+        low, past = np.divmod(self.points / cell_m, 1)
+        steps = np.array([(0, 0), (0, 1), (1, 0), (1, 1)])[:, None]
+        shares = np.where(steps, past, 1 - past).prod(axis=2) * self.counts
+        cells, cell = np.unique((low + steps).reshape(-1, 2), axis=0, return_inverse=True)
+        return People(cells * cell_m, np.bincount(cell.ravel(), shares.ravel()).astype(float))
 
 
 def cell_size_m(streets: Streets) -> float:

@@ -48,7 +48,7 @@ def grid_to_case(
             "length_km": line.length_km,
             "r_ohm": _tidy(line.impedance_ohm.real),
             "x_ohm": _tidy(line.impedance_ohm.imag),
-            "capacity_kva": _tidy(rating)
+            "capacity_kva": float(f"{rating:.7g}")
             if (rating := line.capacity_kva) and rating < unlimited_kva
             else None,
             "existing": True,

@@ -1,0 +1,1 @@
+"""The Cases view: bring, look at, edit and download a case."""

@@ -1,0 +1,90 @@
+"""A case on a map of its own, even a faulty one."""
+
+import secrets
+from typing import Any
+
+import dash_leaflet as dl
+from dash import html
+from dash.development.base_component import Component
+
+from components.map.features import case_features
+from components.map.panel import corners, heat_overlay
+from model.case import Case
+from plans.language import _
+from plans.maps import palette
+from plans.maps.layers import CaseMap
+
+LAYERS = ("district", "people", "roads", "corridors", "hubs", "nodes", "substations")
+
+
+def drawable(draft: Case) -> Case:
+    """Without the rows that name what is not there."""
+    nodes = {node.id: node for node in draft.nodes}
+    hubs = {hub.id: hub for hub in draft.hubs if hub.node in nodes}
+    return draft.model_copy(
+        update={
+            "nodes": tuple(nodes.values()),
+            "hubs": tuple(hubs.values()),
+            "corridors": tuple(c for c in draft.corridors if len(nodes.keys() & {c.start, c.end}) == 2),
+            "roads": tuple(road for road in draft.roads if len(hubs.keys() & {road.start, road.end}) == 2),
+            "population": (),
+        }
+    )
+
+
+def layout(case: Case | None) -> Component:
+    if case is None or not case.corridors:
+        reason = html.P(_("There is nothing to draw until the faults are mended."), className="note")
+        return html.Div(reason, className="case-preview blank")
+    places = CaseMap(case)
+    features = case_features(places)
+    hooks: Any = {
+        hook: {"variable": f"voltsiteMap.{hook}"} for hook in ("style", "pointToLayer", "onEachFeature")
+    }
+    panes = []
+    for height, name in enumerate(LAYERS):
+        pane = f"preview-{name}"
+        if name == "people":
+            content = places.heat and heat_overlay(places.heat)
+        else:
+            for feature in features[name]["features"]:
+                feature["properties"].pop("pick", None)  # a click must not select on the Plan view
+            content = dl.GeoJSON(data=features[name], pane=pane, **hooks)
+        panes.append(dl.Pane(content, name=pane, className=pane, style={"zIndex": 400 + height}))
+    padding: Any = {"padding": [12, 12]}
+    leaflet = dl.MapContainer(
+        [*panes, None if places.schematic else dl.ScaleControl(position="bottomleft", imperial=False)],
+        bounds=corners(places.bounds),
+        boundsOptions=padding,
+        zoomSnap=0,
+        maxZoom=19,
+        attributionControl=False,
+        trackViewport=False,
+    )
+    schematic = html.Span(_("Schematic, not to scale"), className="schematic") if places.schematic else None
+    # A new key makes a new map. Leaflet would keep the old one's view.
+    frame = html.Div([leaflet, schematic], className="map-frame", key=secrets.token_hex(4))
+    return html.Div([frame, _legend(places)], className="case-preview")
+
+
+def _legend(places: CaseMap) -> Component:
+    case = places.case
+    keys = [
+        (
+            "square",
+            palette.SUBSTATION,
+            _("Substations"),
+            sum(node.kind == "substation" for node in case.nodes),
+        ),
+        ("dot", palette.LINE, _("Nodes"), len(case.nodes)),
+        ("dash", palette.CORRIDOR, _("Corridors"), len(case.corridors)),
+        ("ring", palette.HUB, _("Hubs"), len(case.hubs)),
+        ("band", palette.ROAD, _("Roads"), len(case.roads)),
+        ("square", palette.PEOPLE[2], _("People"), round(sum(hub.population for hub in case.hubs))),
+    ]
+    items = [
+        html.Span([html.I(className=shape, style={"color": colour}), title, html.B(f"{count:,}")])
+        for shape, colour, title, count in keys
+        if count
+    ]
+    return html.Div(items, className="case-legend")

@@ -1,0 +1,83 @@
+"""The view's frame, and the two buttons that take the grids' edits: Save and Plan."""
+
+from contextlib import suppress
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, dcc, html, no_update
+from dash.development.base_component import Component
+
+from components.backend import library
+from components.cases import editor, findings, sources
+from components.cases.workspace import kept_reading, show
+from components.context import ViewContext
+from components.navigation import clicked, go_to
+from components.toasts import toast
+from geodata.faults import Reading
+from geodata.tables.editing import editable_rows, edited_case
+from plans.database import LibraryError
+from plans.language import _
+
+EDITS = (State("cases-shown", "data"), State("cases-new-name", "value"), State({"case-grid": ALL}, "rowData"))
+
+
+def layout(context: ViewContext) -> Component:
+    reading = Reading(context.case)
+    with suppress(KeyError, LibraryError):
+        reading = kept_reading(context.address["preview"])
+    workspace, key = show(reading)
+    return html.Div(
+        [
+            sources.layout(key or context.case_key),
+            html.Div(workspace, id="cases-workspace"),
+            dmc.LoadingOverlay(id="cases-busy", visible=False, zIndex=1500, loaderProps={"size": "sm"}),
+            dcc.Download(id="cases-download"),
+        ],
+        className="cases-view",
+    )
+
+
+def _edited(key: str, name: str, grids: list[list[editor.GridRow]]) -> tuple[Reading, bool]:
+    """Also says whether any cell differs."""
+    case = library().case(key)
+    rows = {
+        table: editor.by_column(case, table, grid)
+        for table, grid in zip(editor.TABLE_TITLES, grids, strict=True)
+    }
+    return edited_case(case, name or "", rows), any(
+        rows[table] != editable_rows(case, table) for table in rows
+    )
+
+
+@callback(
+    *sources.outputs(),
+    Output("cases-findings", "children", allow_duplicate=True),
+    Input("cases-save", "n_clicks"),
+    *EDITS,
+    prevent_initial_call=True,
+)
+def save(_clicks: int, shown: dict[str, Any], name: str, grids: list[Any]) -> tuple[Any, ...]:
+    """Faults leave the grids as they are, so that no typing is lost."""
+    clicked()
+    reading, _changed = _edited(shown["key"], name, grids)
+    if reading.faults:
+        return no_update, no_update, no_update, findings.layout(reading.faults, ())
+    workspace, key = show(reading)
+    toast(_("Saved as “$name”.", name=reading.case.name))
+    return workspace, *sources.chooser_at(key), no_update
+
+
+@callback(
+    Output("cases-findings", "children", allow_duplicate=True),
+    Input("cases-plan", "n_clicks"),
+    *EDITS,
+    prevent_initial_call=True,
+)
+def plan(_clicks: int, shown: dict[str, Any], name: str, grids: list[Any]) -> Any:
+    """Edits that were not saved yet are saved first."""
+    clicked()
+    reading, changed = _edited(shown["key"], name, grids)
+    if changed and reading.faults:
+        return findings.layout(reading.faults, ())
+    go_to(case=library().keep_case(reading.case) if changed else shown["key"])
+    return no_update

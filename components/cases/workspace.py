@@ -1,0 +1,84 @@
+"""The case in hand: its preview, its findings, its grids, and what can be done with it."""
+
+import re
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, dcc, html
+from dash.development.base_component import Component
+
+from components.backend import library
+from components.cases import editor, findings, preview
+from components.navigation import clicked, remember
+from components.parts import icon
+from geodata.faults import Reading
+from geodata.tables.writing import workbook_bytes, zip_bytes
+from model.case import Case
+from model.errors import Fault
+from plans.language import _
+from plans.wording import case_description, case_title, number
+
+LONGEST_STEM = 56
+PACKERS = {"xlsx": workbook_bytes, "zip": zip_bytes}
+
+
+def kept_reading(key: str) -> Reading:
+    return Reading(library().case(key))
+
+
+def show(reading: Reading) -> tuple[list[Component], str | None]:
+    """A sound case goes into the library at once. Its key comes back, and into the address."""
+    case = None if reading.faults else reading.case
+    key = library().keep_case(case) if case else None
+    remember(preview=key)
+    drawn = case or (reading.draft and preview.drawable(reading.draft))
+    details = [
+        _heading(case) if case else None,
+        html.Div(
+            findings.layout(reading.faults, reading.notes), id="cases-findings", className="case-findings"
+        ),
+        editor.layout(case) if case else None,
+    ]
+    shown = {"key": key, "notes": [note.model_dump() for note in reading.notes]}
+    return [
+        dcc.Store(id="cases-shown", data=shown),
+        preview.layout(drawn),
+        html.Aside(details, className="case-details", key=key or ""),
+    ], key
+
+
+def _heading(case: Case) -> Component:
+    load = _(
+        "$load kW of load at $kv kV.",
+        load=number(sum(node.p_kw for node in case.nodes)),
+        kv=f"{case.nominal_kv:g}",
+    )
+    downloads = [
+        dmc.Button(
+            label, id={"case-download": suffix}, leftSection=icon("download"), size="xs", variant="default"
+        )
+        for suffix, label in (("xlsx", "Excel"), ("zip", _("CSV files (zip)")))
+    ]
+    plan = dmc.Button(_("Plan this case"), id="cases-plan", leftSection=icon("play"), size="xs", mr="auto")
+    return html.Div(
+        [
+            html.H2(case_title(case)),
+            html.P(f"{load} {case_description(case)}", className="note"),
+            dmc.Group([plan, *downloads], gap=8, mt=6),
+        ],
+        className="section case-heading",
+    )
+
+
+@callback(
+    Output("cases-download", "data"),
+    Input({"case-download": ALL}, "n_clicks"),
+    State("cases-shown", "data"),
+    prevent_initial_call=True,
+)
+def download(_clicks: list[int], shown: dict[str, Any]) -> Any:
+    suffix = clicked()["case-download"]
+    case = library().case(shown["key"])
+    content = PACKERS[suffix](case, map(Fault.model_validate, shown["notes"]))
+    stem = "-".join(["case", *re.findall(r"\w+", case.name)])[:LONGEST_STEM]
+    return dcc.send_bytes(content, f"{stem}.{suffix}")
