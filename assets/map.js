@@ -91,6 +91,7 @@
     state.fitting = false;
     const roomy = Math.sqrt(box.clientWidth * box.clientHeight) / PLAIN_MAP_PIXELS;
     state.scale = Math.max(1, state.presenting ? roomy : Math.sqrt(roomy));
+    box.closest(".map-panel").style.setProperty("--line-scale", state.scale);
     restyle();
     placeLabelsSoon();
   }

@@ -1,21 +1,40 @@
 // Following a run. Dash drops an answer once the question is asked again, so each question waits for
 // the last answer, and for its plan to be drawn.
 (() => {
-  const PATIENCE_MS = 4000;
-  const samePlan = (a, b) => a?.id === b?.id && a?.revision === b?.revision;
+  const POLL_MS = 200;
+  const CHART_MS = 700;
+  const PATIENCE_MS = 5000;
+  const state = { run: null, timer: null, askedAt: 0, chartedAt: 0, awaited: null, drawn: null };
+  const nameOf = (plan) => plan && `${plan.id} ${plan.revision}`;
 
-  function ask(run, _ticks, asked, answered, plan, drawn) {
-    const { no_update } = dash_clientside;
-    if (!run) return [no_update, true];
-    const busy = asked?.run === run && (answered?.at !== asked.at || !samePlan(plan, drawn));
-    if (busy && Date.now() - asked.at < PATIENCE_MS) return [no_update, false];
-    return [{ run, at: Date.now() }, false];
+  function ask() {
+    clearTimeout(state.timer);
+    state.timer = setTimeout(ask, POLL_MS);
+    const busy = state.askedAt && (state.awaited === "answer" || (state.awaited && state.awaited !== state.drawn));
+    if (busy && Date.now() - state.askedAt < PATIENCE_MS) return;
+    Object.assign(state, { askedAt: Date.now(), awaited: "answer" });
+    const chart = state.askedAt - state.chartedAt > CHART_MS;
+    if (chart) state.chartedAt = state.askedAt;
+    dash_clientside.set_props("asked", { data: { run: state.run, at: state.askedAt, chart } });
+  }
+
+  const noteDrawn = (plan) => void (state.drawn = nameOf(plan));
+
+  function follow(run) {
+    if (run === state.run) return dash_clientside.no_update;
+    clearTimeout(state.timer);
+    Object.assign(state, { run, askedAt: 0, chartedAt: Date.now() });
+    if (run) state.timer = setTimeout(ask);
+    document.body.classList.remove("stopping");
+    return run;
   }
 
   function take(answer, run, plan) {
     if (!answer || answer.run !== run) return;
     const { set_props } = dash_clientside;
-    if (answer.plan && !samePlan(answer.plan, plan)) set_props("plan", { data: answer.plan });
+    const isNew = answer.plan && (answer.plan.id !== plan?.id || answer.plan.revision > plan.revision);
+    state.awaited = isNew ? nameOf(answer.plan) : null;
+    if (isNew) set_props("plan", { data: answer.plan });
     if (!answer.active) {
       set_props("watch", { data: null });
       set_props("problem", { children: answer.problem });
@@ -26,5 +45,8 @@
     if (clicks.some(Boolean)) dash_clientside.set_props("problem", { children: null });
   }
 
-  window.dash_clientside = { ...window.dash_clientside, running: { ask, take, dismiss } };
+  // Stop shows that it was heard before the server has answered.
+  document.addEventListener("click", (event) => event.target.closest?.("#stop") && document.body.classList.add("stopping"));
+
+  window.dash_clientside = { ...window.dash_clientside, running: { follow, noteDrawn, take, dismiss } };
 })();

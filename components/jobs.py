@@ -45,6 +45,6 @@ def register_solve() -> None:
         Input("launch", "data"),
         background=True,
         manager=StandbyManager(_cache("runs")),
-        interval=1000,  # the page follows the run through the library, four times a second
+        interval=1000,  # the page follows the run through the library
         prevent_initial_call=True,
     )(carry_out)

@@ -37,7 +37,7 @@ from plans.language import N_, _
 from plans.library import Entry
 from plans.wording import gap_sentence, number, setting_facts, setting_title
 
-POLL_MS = 250
+STOP_WAIT_SECONDS = 2
 ENDINGS = {
     "infeasible": N_("No plan can meet these limits"),
     "no-plan": N_("The run ended before it found a plan"),
@@ -53,15 +53,17 @@ def controls() -> Component:
                 _("Run"), id={"run": "settings"}, leftSection=icon("play"), fullWidth=True, className="run"
             ),
             dmc.Button(
-                _("Stop"),
+                [
+                    html.Span(_("Stop"), className="until-pressed"),
+                    html.Span(_("Stopping"), className="once-pressed"),
+                ],
                 id="stop",
                 leftSection=icon("stop"),
                 fullWidth=True,
                 color="dark.5",
                 className="stop",
             ),
-            dcc.Interval(id="poll", interval=POLL_MS, disabled=True),
-            *(dcc.Store(id=name) for name in ("launch", "finished", "asked", "answered")),
+            *(dcc.Store(id=name) for name in ("launch", "finished", "followed", "asked", "answered")),
         ],
         className="run-controls",
     )
@@ -148,17 +150,9 @@ def live_status(entry: Entry) -> list[Component]:
     else:
         seconds = number(time.time() - entry.started)
         title = _("Stopping") if entry.stop_asked else _("Searching, $seconds s", seconds=seconds)
-        detail = gap_sentence(live_gap(entry)) if entry.summary else _("Looking for a first plan.")
+        best = entry.newer_bounds or entry.summary
+        detail = gap_sentence(best.gap) if best else _("Looking for a first plan.")
     return [html.Strong(title), html.Span(detail)]
-
-
-def live_gap(entry: Entry) -> float:
-    """Of the plan on the map, against the best bound so far."""
-    if entry.summary is None:
-        return 1.0
-    bounds = [point.lower for point in entry.progress if point.proven and point.lower is not None]
-    cost = entry.summary.cost
-    return min([entry.summary.gap, *((cost - lower) / abs(cost) for lower in bounds if cost)])
 
 
 @callback(
@@ -173,11 +167,21 @@ def run(_clicks: list[int | None], _values: list[Any], case_key: str, plan: Plan
     start_run(case_key, settings_on_screen(), plan)
 
 
+def news(entry: Entry) -> dict[str, Any]:
+    """For assets/running.js, which takes it only if the page still watches this run."""
+    return {"run": entry.id, "plan": reference(entry), "active": entry.active, "problem": ending_card(entry)}
+
+
 @callback(Input("stop", "n_clicks"), State("watch", "data"), prevent_initial_call=True)
 def stop(_clicks: int | None, run_id: str | None) -> None:
+    """Waits for the run's end, so that the page hears of it without asking again."""
     clicked()
     if run_id:
         library().ask_to_stop(run_id)
+        deadline = time.monotonic() + STOP_WAIT_SECONDS
+        while (entry := library().entry(run_id)).active and time.monotonic() < deadline:
+            time.sleep(0.03)
+        set_props("answered", {"data": news(entry)})
 
 
 @callback(
@@ -185,32 +189,27 @@ def stop(_clicks: int | None, run_id: str | None) -> None:
     Output("live-status", "children"),
     Output("live-chart", "figure"),
     Input("asked", "data"),
-    State("answered", "data"),
     State("launch", "data"),
     prevent_initial_call=True,
 )
-def look_at_run(asked: dict[str, Any], last: dict[str, Any] | None, launched: str | None) -> tuple[Any, ...]:
-    """assets/running.js asks, and takes the answer only if the page still watches this run."""
+def look_at_run(asked: dict[str, Any], launched: str | None) -> tuple[Any, ...]:
+    """The page asks for the chart less often than for the rest, since it is dear to draw."""
     entry = library().entry(asked["run"])
     if entry.state == "waiting" and launched != entry.id:  # the page was reloaded before it could launch
         set_props("launch", {"data": entry.id})
-    bounds = f"{entry.id} {entry.progress[-1].seconds if entry.progress else 0}"
-    answer = asked | {"plan": reference(entry), "active": entry.active, "bounds": bounds}
+    answer = news(entry) | {"at": asked["at"]}
     if not entry.active:
-        return answer | {"problem": ending_card(entry)}, None, figure([])
-    unchanged = last and last["bounds"] == bounds
-    chart = no_update if unchanged else bounds_figure(entry.progress, case_of(entry.case_key).currency)
+        return answer, None, figure([])
+    chart = bounds_figure(entry.progress, case_of(entry.case_key).currency) if asked["chart"] else no_update
     return answer, live_status(entry), chart
 
 
 clientside_callback(
-    ClientsideFunction("running", "ask"),
-    Output("asked", "data"),
-    Output("poll", "disabled"),
+    ClientsideFunction("running", "follow"),
+    Output("followed", "data"),
     Input("watch", "data"),
-    Input("poll", "n_intervals"),
-    *(State(store, "data") for store in ("asked", "answered", "plan", "drawn")),
 )
+clientside_callback(ClientsideFunction("running", "noteDrawn"), Input("drawn", "data"))
 clientside_callback(
     ClientsideFunction("running", "take"),
     Input("answered", "data"),

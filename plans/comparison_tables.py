@@ -6,7 +6,7 @@ from typing import NamedTuple
 from model.case import Case
 from model.result import Result
 from plans.comparison import Change, Comparison, compare
-from plans.language import _, ngettext
+from plans.language import _, ngettext, say
 from plans.wording import (
     COST_TITLES,
     gap_percent,
@@ -56,6 +56,7 @@ def caveats(before: Side, after: Side) -> list[str]:
         if result.status != "optimal":
             gap = gap_percent(result.bounds.gap)
             sentences.append(_("The search for $plan ended with a gap of $gap.", plan=letter, gap=gap))
+        sentences += [_("$label: $text", label=letter, text=say(warning)) for warning in result.warnings]
     return sentences
 
 

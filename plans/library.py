@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import secrets
 import sqlite3
 import time
@@ -10,10 +11,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any, Literal, Self
 
+from model.algorithms.ccg import relative_gap
 from model.case import Case
 from model.errors import Fault
 from model.record import Record
-from model.result import Iteration, Result, Status
+from model.result import Bounds, Iteration, Result, Status
 from model.study import Study
 from plans.database import LibraryError, prepare, transaction
 from plans.home import data_folder
@@ -64,6 +66,17 @@ class Entry(Record):
     @property
     def active(self) -> bool:
         return self.state in ("waiting", "running")
+
+    @property
+    def newer_bounds(self) -> Bounds | None:
+        """The best plan's bounds, where the run has raised the lower one since it found that plan."""
+        if self.summary is None:
+            return None
+        cost = self.summary.cost
+        proven = [point.lower for point in self.progress if point.proven and point.lower is not None]
+        lower = min(max(proven, default=-math.inf), cost)
+        gap = relative_gap(lower, cost)
+        return Bounds(lower=lower, upper=cost, gap=gap) if proven and gap < self.summary.gap else None
 
     @classmethod
     def of(cls, row: sqlite3.Row) -> Self:

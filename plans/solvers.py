@@ -142,7 +142,16 @@ class Solvers:
             solver.kill()
 
     def _end_lost(self, entry: Entry) -> None:
-        """Does nothing to a run that has ended by itself."""
+        """Keeps the best plan and bound of a run whose solver is gone, unless it ended by itself."""
+        if not entry.active:
+            return
+        log.info("Run %s on %r ended without its solver.", entry.id, entry.case_name)
+        if bounds := entry.newer_bounds:
+            result = self.library.result(entry.id)
+            run = result.run.model_copy(
+                update={"iterations": entry.progress, "seconds": entry.progress[-1].seconds}
+            )
+            self.library.report_plan(entry.id, result.model_copy(update={"bounds": bounds, "run": run}))
         if entry.stop_asked:
             self.library.end(entry.id, "done" if entry.revision else "no-plan")
         else:

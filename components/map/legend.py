@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from components.map.features import CHANGE_TITLES
+from components.map.features import CHANGE_TITLES, dot_size
 from components.parts import icon, swatch
 from model.result import Result
 from plans.language import N_, _
@@ -60,7 +60,9 @@ def _ramp(stops: Sequence[str], low: str, high: str) -> list[Any]:
 
 
 def _bar(colour: str, width: float, style: str = "solid") -> Component:
-    return html.Span(className="bar", style={"borderTop": f"{width}px {style} {colour}"})
+    """As wide as on the map, which assets/map.js scales with its size."""
+    border = f"calc({width}px * var(--line-scale, 1)) {style} {colour}"
+    return html.Span(className="bar", style={"borderTop": border})
 
 
 def _substation_key() -> list[Any]:
@@ -83,17 +85,20 @@ def _case_keys(places: CaseMap) -> dict[str, Any]:
     }
 
 
-def plan_keys(result: Result) -> dict[str, Any]:
+def plan_keys(places: CaseMap, result: Result) -> dict[str, Any]:
+    def line(loading: float) -> Component:
+        return _bar(palette.line_colour(loading), dot_size(places) * palette.line_width(loading))
+
     scale = palette.voltage_scale(result.day)
-    full = [_bar(palette.ALERT, 6), ">" + percent(palette.NEARLY_FULL)]
-    usual = [_bar(palette.LINE, palette.line_width(0.8)), _("$share loaded", share=percent(0.8))]
+    full = [line(1), ">" + percent(palette.NEARLY_FULL)]
+    usual = [line(0.8), _("$share loaded", share=percent(0.8))]
     is_full = any(max(line.loading) > palette.NEARLY_FULL for line in result.day.lines)
     colours = palette.STATIONS[: min(len(result.plan.stations), 4)]
     swatches = [swatch(colour) for colour in colours]
     return {
         "stations": [icon(result.study.station_type), html.Span(_(OPTION_TITLES[result.study.station_type]))],
         "lines": [
-            _bar(palette.LINE, palette.line_width(0.1)),
+            line(0.1),
             percent(0.1),
             *(full if is_full else usual),
             html.Span(_substation_key(), className="for-the-room"),

@@ -128,7 +128,7 @@ def draw_plan(plan: PlanRef | None, against: str | None) -> list[Any]:
     if plan and against and against != plan["id"]:
         features, keys = change_features(shown_now(against), shown(plan)), legend.change_keys()
     elif plan:
-        features, keys = plan_features(shown(plan)), legend.plan_keys(shown(plan).result)
+        features, keys = plan_features(shown(plan)), legend.plan_keys(*shown(plan))
     return [
         *(features.get(name, collection([])) for name in PLAN_LAYERS),
         *map(keys.get, legend.OF_A_PLAN),

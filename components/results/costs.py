@@ -9,7 +9,7 @@ from model.upper.economics import station_investment
 from plans.figures import new_line_km
 from plans.language import _
 from plans.maps.palette import ACCENT, LINE
-from plans.wording import COST_PARTS, COST_TITLES, money_figure, money_scale
+from plans.wording import COST_PARTS, COST_TITLES, listing, money_figure, money_scale
 
 OUTSIDE = ("charging_bill", "pv_energy_value", "storage_energy_value")
 
@@ -41,4 +41,8 @@ def content(plan: Shown) -> list[Component]:
         sections.append(
             section(_("Outside the total"), table(outside), html.P(note, className="note"), unit=unit)
         )
+    built = {frozenset(line) for line in plan.result.plan.lines}
+    existing = [(corridor.start, corridor.end) for corridor in plan.case.corridors if corridor.existing]
+    if left_open := [f"{start}-{end}" for start, end in existing if frozenset((start, end)) not in built]:
+        sections.append(section(_("Existing lines left open"), html.P(listing(left_open))))
     return sections

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from benchmarks.served import chromium, serving
 from geodata import load_case
+from model.solve import warm_up
 from model.study_checks import make_study
 from plans.library import Library
 from plans.runner import carry_out
@@ -17,6 +18,7 @@ PATIENCE_MS = 60_000  # a busy machine is slow; nothing here measures speed
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory, chromium_path):
+    warm_up()  # so that no test waits while the server's solver compiles
     with serving(tmp_path_factory.mktemp("served")) as started:
         yield started
 

@@ -8,6 +8,7 @@ from functools import partial
 import psutil
 import pytest
 
+from model.result import Bounds, Iteration
 from plans.library import Library
 from plans.solvers import Solvers
 from tests.plans.small import small_plan
@@ -42,16 +43,21 @@ def test_a_solver_does_its_run_and_ends_with_its_server(library):
     ]
 
 
-def test_a_solver_that_ignores_stop_is_killed_and_its_plan_stays(library):
+def test_a_solver_that_ignores_stop_is_killed_and_its_plan_and_bound_stay(library):
     run_id, plan = add(library), library.result(library.keep_snapshot(small_plan()))
+    cost = plan.costs.planning
     with closing(Solvers(library)) as solvers:
         pid = solvers.start(run_id, partial(time.sleep, 600))
         library.claim(run_id, str(pid))
-        library.report_plan(run_id, plan)
+        library.report_plan(run_id, plan.model_copy(update={"bounds": Bounds(lower=0, upper=cost, gap=1)}))
+        proven = Iteration(seconds=1, phase="closing", lower=0.9 * cost, upper=cost)
+        library.report_progress(run_id, [proven, proven.model_copy(update={"lower": cost, "proven": False})])
         library.ask_to_stop(run_id)
         assert ended(library, run_id).state == "done"
         assert not psutil.pid_exists(pid)
-    assert library.result(run_id) == plan
+    kept = library.result(run_id)
+    assert kept.plan == plan.plan
+    assert (kept.bounds.lower, kept.bounds.gap) == pytest.approx((0.9 * cost, 0.1))
 
 
 def test_a_new_server_ends_the_runs_of_a_dead_one_and_no_others(library):
