@@ -11,6 +11,7 @@ from model.problem import Design, Problem
 
 FIRST_CHECK_SECONDS = 10.0
 STALLED_SHARE = 0.9  # of the gap is left after the time has doubled
+MILP_TIME_SHARE = 1 / 3  # of what is left
 # Beyond these the MILP's first relaxation alone outlasts its turn.
 MILP_MOST_CORRIDORS = 300
 MILP_MOST_HUBS = 150
@@ -77,7 +78,7 @@ class AutoMaster:
             if not answer.interrupted or self.watch.interrupted():
                 break
             before = turn.bound, pricer.upper
-            turn.begin(min(2 * turn.seconds(), self.watch.seconds_left() / 3), may_stall=False)
+            turn.begin(self.watch.seconds_left() * MILP_TIME_SHARE, may_stall=False)
             self.milp = self.milp or self.make_milp(turn)
             known = [*scenarios, *([pricer.best.scenario] if pricer.best else [])]
             turn.report(self.milp.solve(list(dict.fromkeys(known)), tolerance, floor).bound)

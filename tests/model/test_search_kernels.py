@@ -1,0 +1,176 @@
+"""Each kernel of the search against the obvious slow way."""
+
+from itertools import combinations, product
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from model.lower.feeders import Battery
+from model.masters.compact.arbitrage import best_dispatches
+from model.masters.compact.basis import loss_basis, scaled_loads
+from model.masters.compact.tables import compact_problem
+from model.masters.local.annealing import Schedule
+from model.masters.local.search import LocalSearch, cheapest_build
+from model.masters.protocol import Unwatched
+from model.masters.search.arborescence import WORK_ROWS, cheapest_arborescence
+from model.masters.search.facilities import Quota, cheap_sitings, choose_sites, raise_offers
+from model.masters.search.laplacian import elimination_pattern, factorise, solve_potentials
+from model.masters.search.propagation import propagate
+from model.masters.search.region import all_sitings
+from model.masters.search.relaxation import relax
+from model.pricing import Pricer, cost_under, high_load_scenario
+from model.problem import build_problem
+from tests.model.random_cases import random_case
+
+seeds = pytest.mark.parametrize("seed", range(12))
+
+
+def random_arcs(rng, nodes, roots, density):
+    pairs = [(tail, head) for head in range(roots, nodes) for tail in range(nodes) if tail != head]
+    return np.array([pair for pair in pairs if rng.random() < density]).T.copy()
+
+
+def arborescences(nodes, roots, tail, head):
+    for arcs in product(*(np.flatnonzero(head == node) for node in range(roots, nodes))):
+        if nx.is_directed_acyclic_graph(nx.DiGraph([(tail[arc], head[arc]) for arc in arcs])):
+            yield arcs
+
+
+@seeds
+def test_the_cheapest_arborescence_and_its_reduced_costs(seed):
+    rng = np.random.default_rng(seed)
+    nodes, roots = 7, 1 + seed % 2
+    tail, head = random_arcs(rng, nodes, roots, 0.45)
+    weight = rng.normal(size=len(tail)) + 2 * (tail < roots)  # dear roots make loops
+    reduced, chosen = weight.copy(), np.empty(nodes, dtype=np.int64)
+    work = np.empty((WORK_ROWS, 2 * nodes), dtype=np.int64)
+    exists = cheapest_arborescence(
+        roots, tail, head, head.searchsorted(np.arange(nodes + 1)), reduced, chosen, work
+    )
+    costs = {arcs: weight[list(arcs)].sum() for arcs in arborescences(nodes, roots, tail, head)}
+    assert exists == bool(costs)
+    if exists:
+        least = min(costs.values())
+        assert costs[tuple(chosen[roots:])] == pytest.approx(least)
+        assert reduced.max() > 0
+        assert all(cost >= least + reduced[list(arcs)].sum() - 1e-9 for arcs, cost in costs.items())
+
+
+@seeds
+def test_potentials_solve_the_grounded_laplacian(seed):
+    rng = np.random.default_rng(seed)
+    nodes, roots = 14, 1 + seed % 3
+    tail, head = random_arcs(rng, nodes, roots, 0.12)
+    tail, head = np.append(tail, np.arange(roots - 1, nodes - 1)), np.append(head, np.arange(roots, nodes))
+    conductance, load = 10 ** rng.uniform(-2, 2, len(tail)), rng.normal(size=(nodes, 3))
+    incidence = np.eye(nodes)[head] - np.eye(nodes)[tail]
+    expected = np.linalg.solve((incidence.T * conductance @ incidence)[roots:, roots:], load[roots:])
+
+    pattern = elimination_pattern(nodes, roots, tail, head)
+    slots = np.bincount(pattern.arc_slot, conductance, len(pattern.later) + len(pattern.order))
+    factorise(pattern.first, pattern.later, slots)
+    solve_potentials(pattern.order, pattern.first, pattern.later, slots, load)
+    assert load[roots:] == pytest.approx(expected)
+
+
+@seeds
+def test_arbitrage_matches_a_linear_programme(seed):
+    rng = np.random.default_rng(seed)
+    battery = Battery(*rng.uniform(50, 400, 2), [0.0, 100.0, 900.0, 1e6][seed % 4])
+    prices, net_kw = rng.normal(seed % 3, 1, (1, 24)), np.empty((1, 24))
+    stored = np.hstack([0.9 * np.tri(24), -1.1 * np.tri(24)])
+    expected = linprog(
+        np.append(prices, -prices),
+        A_ub=np.vstack([stored, -stored]),
+        b_ub=np.repeat([battery.usable_kwh, 0], 24),
+        A_eq=stored[-1:],
+        b_eq=[0],
+        bounds=[(0, battery.charge_kw)] * 24 + [(0, battery.discharge_kw)] * 24,
+    )
+    assert best_dispatches(battery, prices, net_kw) == pytest.approx(expected.fun, abs=1e-6)
+    assert (prices * net_kw).sum() == pytest.approx(expected.fun, abs=1e-6)
+
+
+def facility_problem(seed, fewest, most):
+    rng = np.random.default_rng(seed)
+    sites = 9
+    quota = Quota(
+        fewest, most, rng.permutation(sites) % 3, np.array([1, 0, seed % 3]), np.arange(sites) == seed
+    )
+    opening, serving = rng.normal(0.3, 1, sites), rng.uniform(0, 2, (sites, 15))
+    allowed = [
+        list(siting)
+        for count in range(fewest, most + 1)
+        for siting in combinations(range(sites), count)
+        if (np.bincount(quota.zone[list(siting)], minlength=3) >= quota.zone_fewest).all()
+        and quota.opened[list(siting)].sum() == quota.opened.sum()
+    ]
+    return (
+        quota,
+        opening,
+        serving,
+        {tuple(s): opening[s].sum() + serving[s].min(axis=0).sum() for s in allowed},
+    )
+
+
+@seeds
+def test_the_greedy_siting_is_the_cheapest(seed):
+    quota, opening, _, sitings = facility_problem(seed, 3, 5)
+    least = min(opening[list(siting)].sum() for siting in sitings)
+    assert choose_sites(quota, opening, np.empty(9, dtype=bool)) == pytest.approx(least)
+
+
+@seeds
+def test_the_lagrangian_bound_is_true_and_close(seed):
+    quota, opening, serving, sitings = facility_problem(seed, 3, 5)
+    kept = np.empty(9), np.zeros(9), np.zeros((4, 9), dtype=bool), np.full(4, np.inf)
+    bound = raise_offers(quota, opening, serving, np.ones(15), serving.min(axis=0), 300, np.inf, *kept)
+    assert min(sitings.values()) - 0.3 <= bound <= min(sitings.values()) + 1e-9
+
+
+@seeds
+def test_listing_misses_no_cheap_siting(seed):
+    count = 4 + seed % 5
+    quota, opening, serving, sitings = facility_problem(seed, count, count)
+    below, opened = np.median(list(sitings.values())) + 1e-9, np.flatnonzero(quota.opened)
+    found, listed = np.empty((len(sitings), count - len(opened)), dtype=np.int64), []
+    for begin in range(9):
+        rows = found[: cheap_sitings(quota, opening, serving, begin, below, found)]
+        listed += [tuple(sorted([*row, *opened])) for row in rows]
+    assert sorted(listed) == [siting for siting, cost in sitings.items() if cost < below]
+
+
+@pytest.mark.parametrize("situation", ["pv-ev", "substations+zones", "station-max+station-min+zones"])
+def test_annealing_keeps_count_of_the_exact_cost(situation):
+    problem = build_problem(*random_case(0, situation))
+    search, start = LocalSearch(Pricer(problem), Unwatched()), cheapest_build(problem)
+    scenario = high_load_scenario(problem)
+    scaled = scaled_loads(problem, scenario)
+    search.compact = compact_problem(
+        problem, scaled, loss_basis(problem, scaled, start, 200, 0, True), [], True
+    )
+    walk, visited = search.walk(start), set()
+    for seed in range(10):
+        _, cost, _ = search.step(Schedule(1e5, 0.0, 50, 5, seed), walk, search.walk(start), np.inf)
+        visited.add(search.design(walk))
+        assert cost == pytest.approx(cost_under(problem, search.design(walk), [scenario]), rel=2e-4)
+    assert len(visited) > 3
+
+
+@seeds
+def test_propagation_kills_exactly_the_arcs_that_no_tree_uses(seed):
+    problem = build_problem(*random_case(seed, "no-hubs+substations" if seed % 2 else "no-hubs", loads=6))
+    relaxation = relax(problem, high_load_scenario(problem), [], cheapest_build(problem), 1.0)
+    model, arcs = relaxation.model, relaxation.arcs
+    alive = np.random.default_rng(seed).random(len(arcs.tail)) < 0.85
+    ids = np.flatnonzero(alive)
+    used = {
+        ids[a]
+        for tree in arborescences(len(model.nodes), arcs.roots, arcs.tail[ids], arcs.head[ids])
+        for a in tree
+    }
+    feasible, _ = propagate(model.grid, model.limits, arcs, all_sitings(relaxation, ()).gauges, alive)
+    assert feasible == bool(used)
+    assert not feasible or set(np.flatnonzero(alive)) == used
