@@ -4,7 +4,6 @@ python -m benchmarks.validation [TABLE ...]
 """
 
 import platform
-import re
 import sys
 import time
 from collections.abc import Iterator, Sequence
@@ -14,6 +13,7 @@ from statistics import median
 
 import numpy as np
 
+from benchmarks.pages import write_table
 from geodata import load_case
 from model.middle.roads import road_map
 from model.result import Result
@@ -34,7 +34,7 @@ CASE = load_case("longgang")
 PAPER = {point.name: point.study for point in paper_cases(CASE, make_study(CASE)).points if point.study}
 ALGORITHMS = ("ccg", "iccg", "a-iccg")
 SEEDS = (0, 1, 2)
-HIGHS_GAP = 0.015
+HIGHS_GAP = 0.018
 
 Rows = Iterator[Sequence[object]]  # the head comes first
 
@@ -159,7 +159,7 @@ def algorithms() -> Rows:
         solvers = {timed(study)[0].run.solver for studies in runs for study in studies}
         yield title, listing(sorted(solvers)), *map(_seconds, runs), _until_published_stop(runs[-1])
     runs = [
-        [variant("D", algorithm=a, solver="highs", gap=HIGHS_GAP, time_limit_s=600.0)] for a in ALGORITHMS
+        [variant("D", algorithm=a, solver="highs", gap=HIGHS_GAP, time_limit_s=3600.0)] for a in ALGORITHMS
     ]
     yield f"SRO, to {percent(HIGHS_GAP, 1)}", "highs", *map(_seconds, runs), _until_published_stop(runs[-1])
 
@@ -242,22 +242,11 @@ def machine() -> Rows:
 TABLES = (machine, cases, station_types, sites, sensitivity, algorithms, published_stop, operation, stress)
 
 
-def with_table(page: str, name: str, rows: Rows) -> str:
-    """Replace what stands between `<!-- name -->` and `<!-- end -->`."""
-    head, *body = rows
-    lines = ["| " + " | ".join(map(str, row)) + " |\n" for row in (head, ["---"] * len(head), *body)]
-    marked = re.compile(f"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    if not marked.search(page):
-        raise SystemExit(f"{PAGE.name} has no place for the table {name}.")
-    return marked.sub(lambda _old: "\n" + "".join(lines) + "\n", page, count=1)
-
-
 def main(names: Sequence[str]) -> None:
     warm_up()
     for table in TABLES:
         if table.__name__ in names or not names:
-            rows = iter(list(table()))
-            PAGE.write_text(with_table(PAGE.read_text("utf-8"), table.__name__, rows), "utf-8")
+            write_table(PAGE, table.__name__, table())
             print(table.__name__, flush=True)
 
 

@@ -26,7 +26,7 @@ def run_points(
             waiting.clear()
             for run_id in under_way:
                 library.ask_to_stop(run_id)
-        while waiting and (not under_way or len(library.active_entries()) < most):
+        while waiting and (not under_way or len(library.active_entries()) < most) and not solvers.closed:
             point, study = waiting.popleft()
             entry = library.entry(library.add_run(case_key, study))
             under_way[entry.id] = point
