@@ -65,6 +65,7 @@ class Gurobi:
                 )
 
         model = self._model
+        model.reset()  # or a model that was cut off stays so, though the cutoff has risen
         model.Params.Cutoff, model.Params.MIPGap = request.cutoff, request.gap
         try:
             model.optimize(listen)

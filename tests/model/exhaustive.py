@@ -169,11 +169,8 @@ def hourly_corners(low, high):
     return np.where(all_flags(len(low))[:, :, None], high, low)
 
 
-def worst_loss(grid, box, stores=(), enough=inf):
-    """A year's loss at the worst corner of (p_low, p_high, q_low, q_high); infinite where one is infeasible.
-
-    It may return early with any value of at least `enough`.
-    """
+def worst_loss(grid, box, stores=()):
+    """A year's loss at the worst corner of (p_low, p_high, q_low, q_high); infinite if one is infeasible."""
     if not len(stores):
         p, q = hourly_corners(*box[:2]), hourly_corners(*box[2:])
         # A limit is a range for P that narrows or shifts with Q, so each side's extremes decide.
@@ -184,14 +181,12 @@ def worst_loss(grid, box, stores=(), enough=inf):
         return float(grid.hourly_loss(p).max(axis=0).sum() + grid.hourly_loss(q).max(axis=0).sum())
 
     low, high = np.array(box[::2]), np.array(box[1::2])
-    if (first := loss_at(grid, *high, stores)[0]) >= enough:
-        return first
     free = high > low
     assert free.sum() <= MOST_COUPLED_ENTRIES, "too many corners: use a case with few uncertain hours"
     corners = np.repeat(high[None], 2 ** free.sum(), axis=0)
     corners[:, free] = np.where(all_flags(free.sum()), high[free], low[free])
     worst, at_most = 0.0, np.full(len(corners), inf)
-    while len(corners) and worst < enough:
+    while len(corners):
         chosen = at_most.argmax()
         loss, storage = loss_at(grid, *corners[chosen], stores)
         if storage is None:
@@ -311,14 +306,21 @@ class Exhaustive:
         )
         return float(weights @ costs - moved.fun)
 
-    def cost(self, lines, sites, first_corner_only=False):
+    def cost(self, lines, sites):
         """A plan's planning cost, infinite where it breaks a limit. The siting rules are not checked."""
         if (days := self.response(sites)) is None:
             return inf
-        enough = 0 if first_corner_only else inf
         grid, stores = self.grid(lines), self.stores(sites)
-        costs = np.array([travel + worst_loss(grid, box, stores, enough) for _, travel, box in days])
+        costs = np.array([travel + worst_loss(grid, box, stores) for _, travel, box in days])
         return inf if np.isinf(costs).any() else self.investment(lines, sites) + self._expected(costs)
+
+    def _loss_at_high_load(self, lines, sites):
+        grid, stores = self.grid(lines), self.stores(sites)
+        return sum(
+            weight * (loss_at(grid, *box[1::2], stores)[0] if stores else grid.loss(*box[1::2]))
+            for weight, (_, _, box) in zip(self.demand.weights, self.response(sites), strict=True)
+            if weight > 0
+        )
 
     def investment(self, lines, sites):
         km = sum(self.case.corridors[c].length_km or 0 for c in lines if not self.case.corridors[c].existing)
@@ -334,7 +336,7 @@ class Exhaustive:
         for at_least, lines, sites in plans:
             if at_least >= best.cost:
                 break
-            if self.stores(sites) and self.cost(lines, sites, first_corner_only=True) >= best.cost:
+            if at_least + self._loss_at_high_load(lines, sites) >= best.cost:
                 continue
             if (cost := self.cost(lines, sites)) < best.cost:
                 best = Optimum(cost, lines, sites)

@@ -180,7 +180,7 @@ class Conditions:
         return limits + dot(self.stores.ceiling, self.ceiling_price.items)
 
     def add_bend_tangents(self, dispatch: Dispatch) -> None:
-        """Each hour's x'Hx lies above its tangent. At this dispatch's own corner that forces complementarity."""
+        """Each hour's x'Hx lies above its tangent. At this dispatch's corner that forces (38) to (41)."""
         for hour, net in enumerate(dispatch.net_kw.T / self.stores.unit_kw):
             pull = self.curvature[hour] @ net
             self.program.add("bend", [self.bend[hour] >= 2 * pull @ self.net[:, hour] - float(pull @ net)])
