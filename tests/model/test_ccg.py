@@ -151,7 +151,7 @@ def test_every_bound_holds_and_the_loop_ends_within_the_gap(tolerance):
 
 
 def test_the_gap_bound_of_proposition_1():
-    """Where the exploitation test holds, gap <= 1 - (1 - threshold) prod(1 - tolerance), from the last effective step."""
+    """At exploitation, gap <= 1 - (1 - threshold) prod(1 - tolerance) since the last effective step."""
     threshold, chains = inexactness_threshold(0.01), []
     for seed in range(300):
         tolerances = []

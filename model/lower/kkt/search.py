@@ -22,6 +22,7 @@ from model.solvers.program import InterruptedSolveError, Program
 TYPICAL_LOSS = 1e3  # in the solver's units
 LEAST_MARGIN = 1e-4  # of a store's power; with less, the big-M values pass what a solver can be trusted with
 MARGIN_GAP = 0.1
+SOLVER_ERROR = 1e-6  # of the loss
 
 
 class CornerSearch:
@@ -103,7 +104,7 @@ class CornerSearch:
             self.take_corners(choice, progress)
             upper = all_low - unit * progress.bound
             # A bound below a corner's exact cost shows that the solver has gone wrong.
-            is_sound = upper >= self.known.lower - 1e-6 * TYPICAL_LOSS * unit
+            is_sound = upper >= self.known.lower - SOLVER_ERROR * TYPICAL_LOSS * unit
             if is_sound and upper < before.upper:
                 dispatch = next(d for corner, d in self.visited.values() if corner is self.known.corner)
                 self.known = replace(
@@ -129,5 +130,6 @@ def kkt_worst_case(
         search.visit_fixed_limits()
         # Without the binaries of (38) to (42) the solver branches on corners alone, which is far faster.
         search.run(complementary=False)
-        search.run(complementary=True)
+        if search.known.upper > search.known.lower * (1 + SOLVER_ERROR):
+            search.run(complementary=True)
     return search.known
