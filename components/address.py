@@ -52,7 +52,7 @@ def read_address(query: Mapping[str, str]) -> Opening:
         run = run or plan
     first = plan or run
     case_key = first.case_key if first else _case_key(query.get("case", DEFAULT_CASE))
-    run = run if run and run.case_key == case_key else None
+    run, base = (entry if entry and entry.case_key == case_key else None for entry in (run, base))
     plan, base, against = (entry if entry and entry.revision else None for entry in (plan, base, against))
 
     latest = run or plan

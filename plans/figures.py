@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 from model.case import Case
 from model.result import Result
 from plans.language import _, ngettext
-from plans.wording import OPTION_TITLES, clock, money, number, percent
+from plans.wording import OPTION_TITLES, money, number, percent
 
 COVERAGE_KM = (1, 2, 3)
 
@@ -79,12 +79,12 @@ def headlines(case: Case, result: Result) -> list[Headline]:
         "voltage",
         _("Lowest voltage"),
         percent(result.ac.v_min_pu, 1),
-        _("of nominal; the limit is $limit", limit=percent(result.study.v_min_pu)),
+        _("of nominal; the limit is $limit", limit=_("$number %", number=f"{100 * result.study.v_min_pu:g}")),
     )
     if result.plan.stations:
         return [cost, *_station_headlines(case, result), _line_headline(result), voltage]
     loss = f"{number(result.ac.peak_loss_kw, 2)} kW"
-    peak = Headline("loss", _("Peak loss"), loss, _("at $hour", hour=clock(hardest_hour(result))))
+    peak = Headline("loss", _("Peak loss"), loss, _("in the worst hour"))
     return [cost, _line_headline(result), peak, voltage]
 
 

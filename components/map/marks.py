@@ -82,7 +82,7 @@ def draw_marks(selection: dict[str, str] | None, *arguments: Any) -> Collection:
     if selection and plan and selection["kind"] == "siting":
         marks += siting_marks(shown(plan), selection["id"])
     elif selection and (shape := shape_of(places, selection["kind"], selection["id"], plan)):
-        ring = filled(SELECTED, SELECTED, 3, radius=12, fillOpacity=0.15)
+        ring = filled(SELECTED, SELECTED, 3, radius=17, fillOpacity=0.1)
         marks.append(
             (shape, {"look": stroke(SELECTED, 13, opacity=0.45) if selection["kind"] == "line" else ring})
         )

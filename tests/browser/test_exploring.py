@@ -97,7 +97,7 @@ def test_why_not_here_prices_a_required_hub(page, result, solved, library):
     extra = steered.costs.planning - result.costs.planning
     expect(page.locator(".price")).to_contain_text(f"This choice costs CNY {extra:,.0f} more a year.")
     expect(page.locator(".price")).to_contain_text(
-        f"travel{steered.costs.travel - result.costs.travel:+,.0f}"
+        f"travel+CNY {steered.costs.travel - result.costs.travel:,.0f}"
     )
 
 

@@ -169,3 +169,14 @@ def test_gurobi_is_disabled_with_the_reason_where_it_is_missing(page, tmp_path, 
         expect(page.get_by_role("option", name="Gurobi")).to_have_attribute("data-combobox-disabled", "true")
         page.get_by_role("option", name="HiGHS").click()
         assert "highs" in screen.in_address(page, "draft")
+
+
+def test_a_run_that_waits_for_the_compiler_says_so_and_can_be_stopped(page, tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))
+    with serving(tmp_path) as server:
+        page.goto(server.url)
+        page.locator(".run").click()
+        expect(page.locator("#live-status")).to_contain_text("Preparing the solver")
+        page.locator("#stop").click()
+        expect(page.locator(".problem")).to_contain_text("The run ended before it found a plan")
+        page.goto("about:blank")  # or it would go on asking a server that is gone
