@@ -14,6 +14,8 @@ from plans.runner import carry_out
 from tests.browser.screen import FIXED_DAY
 
 PATIENCE_MS = 60_000  # a busy machine is slow; nothing here measures speed
+# What Dash logs for a request in flight when a page is left. A refused one is also logged by the browser.
+CUT_OFF = ("Failed to fetch", "the server did not respond")
 
 
 @pytest.fixture(scope="session")
@@ -52,7 +54,7 @@ def new_page(browser, server):
         route.abort()
 
     def note_console(message):
-        if message.type == "error" and "Failed to fetch" not in message.text:  # as when a page is left
+        if message.type == "error" and not any(words in message.text for words in CUT_OFF):
             faults.append(f"Console: {message.text}")
 
     def open_page(**options):
