@@ -12,6 +12,10 @@ from numpy.typing import ArrayLike
 from model.arrays import Flags, Floats
 
 
+class SolverError(Exception):
+    """The solver refused the model or contradicted it. What it proved before still holds."""
+
+
 class Columns(NamedTuple):
     low: Floats
     high: Floats

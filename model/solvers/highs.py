@@ -7,7 +7,7 @@ from itertools import chain
 import highspy
 import numpy as np
 
-from model.solvers.engine import Columns, Progress, Request, Row
+from model.solvers.engine import Columns, Progress, Request, Row, SolverError
 
 _STATUS = highspy.HighsModelStatus
 _NOTHING_BELOW_CUTOFF = (_STATUS.kInfeasible, _STATUS.kObjectiveBound)
@@ -52,7 +52,7 @@ class Highs:
             np.fromiter(chain.from_iterable(row.coefficients for row in rows), dtype=float),
         )
         if status == highspy.HighsStatus.kError:
-            raise ArithmeticError("HiGHS refused a row")
+            raise SolverError("HiGHS refused a row")
 
     def set_objective(self, objective: Row) -> None:
         costs = np.zeros(self._highs.getNumCol())

@@ -16,7 +16,7 @@ from model.lower.kkt.violation import add_violation_model
 from model.lower.limits import TOLERANCE, limits
 from model.lower.storage import Dispatch, best_dispatch, store_rows
 from model.lower.worst_case import WorstCase
-from model.solvers.engine import Progress, Request
+from model.solvers.engine import Progress, Request, SolverError
 from model.solvers.program import InterruptedSolveError, Program
 
 TYPICAL_LOSS = 1e3  # in the solver's units
@@ -125,7 +125,7 @@ def kkt_worst_case(
     search = CornerSearch(
         feeders, box, interrupted, known or WorstCase(0.0, inf, box.uniform_corner(True, True), idle)
     )
-    with suppress(InterruptedSolveError):
+    with suppress(InterruptedSolveError, SolverError):
         search.visit(search.known.corner)
         search.visit_fixed_limits()
         # Without the binaries of (38) to (42) the solver branches on corners alone, which is far faster.

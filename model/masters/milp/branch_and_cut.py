@@ -14,7 +14,7 @@ import numpy as np
 from model.arrays import Flags, Floats
 from model.masters.milp.ledger import Ledger
 from model.masters.milp.relaxation import Relaxation
-from model.solvers.engine import Progress, Request
+from model.solvers.engine import Progress, Request, SolverError
 
 WHOLE = 1e-6  # a binary this near to 0 or 1 counts as decided
 CUT_SHARE = 0.02  # of a node's distance from the best value may be lost to missing tangents
@@ -95,7 +95,7 @@ class BranchAndCut:
                     relaxation.learn_from(ledger.pricer(design), solution, allowance)
                     return True
             elif is_whole:
-                raise ArithmeticError("the solver returned a design that its rows exclude")
+                raise SolverError("the solver returned a design that its rows exclude")
         return caught > allowance * (WORTH_A_SOLVE if self.has_branched else 1)
 
     def _children(self, node: Node, solution: Floats) -> list[Node]:

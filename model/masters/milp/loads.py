@@ -109,9 +109,12 @@ class Loads:
 
         def most(sign: int, battery_adds: float) -> Floats:
             """A line feeds its own node, and at most everything else of that sign."""
-            gains = (sign * fixed).clip(0) * ~problem.network.is_substation
-            stations = problem.rules.most * (sign * (battery_adds - sunshine)).max(initial=0)
-            return sign * fixed + gains.sum() - gains + stations + (sign * charging).clip(0).sum()
+            station = (sign * (battery_adds - sunshine)).clip(0)
+            # Stations are counted in two ways: one at every site, or the most allowed at the worst site.
+            own = np.array([sign * fixed + self.sites_at.sum(axis=1) * station, sign * fixed])
+            gains = own.clip(0) * ~problem.network.is_substation
+            flow = own - gains + gains.sum(axis=1, keepdims=True) + (sign * charging).clip(0).sum()
+            return np.minimum(flow[0], flow[1] + problem.rules.most * station.max())
 
         return NodeLoads(value, -most(-1, dispatch[0]), most(1, dispatch[1]))
 

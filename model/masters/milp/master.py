@@ -14,6 +14,7 @@ from model.masters.milp.restarts import Restarts
 from model.masters.protocol import PlanningMaster, Watch
 from model.pricing import Pricer, RobustScenario
 from model.problem import Design
+from model.solvers.engine import SolverError
 from model.solvers.program import InterruptedSolveError, Program
 from model.upper.tree import lightest_lines
 
@@ -34,9 +35,9 @@ class MilpMaster:
                 self.method = self.method or self._build()
                 self.method.relaxation.add_scenarios(ledger.scenarios, self._start())
                 self.method.run()
-        except InterruptedSolveError:
+        except (InterruptedSolveError, SolverError) as reason:
             self.method = None
-            return Answer(ledger.plan, ledger.value, ledger.bound, interrupted=True)
+            return Answer(ledger.plan, ledger.value, ledger.bound, isinstance(reason, InterruptedSolveError))
         return Answer(ledger.plan, ledger.value, ledger.bound)
 
     def _start(self) -> Design:
