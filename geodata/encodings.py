@@ -79,8 +79,8 @@ def _unmarked(content: bytes, file: str, findings: Findings, declared: str | Non
         encoding, runs = "gb18030", chinese
     else:
         problem = notice(
-            "This line is not in UTF-8, UTF-16, GBK or Windows-1252. Save the file as UTF-8, or name its "
-            'encoding in case.toml, as in encoding = "cp1251".'
+            "This line is not in UTF-8, UTF-16, GBK or Windows-1252. Save the file as UTF-8. A case may "
+            'instead name its encoding in case.toml, as in encoding = "cp1251".'
         )
         raise refusal(problem, file, _first_foreign_row(content))
     remark = notice(

@@ -35,6 +35,8 @@ def value_problem(error: "ErrorDetails", name: str, *settings: str) -> Notice:
     words = {"name": name, "value": quoted(error["input"])}
     if kind == "missing" or error["input"] in (None, ""):
         return notice("$name needs a value.", *settings, name=name)
+    if kind == "extra_forbidden":
+        return notice("$name is not a known key.", *settings, name=name)
     for bound in ("ge", "gt", "le", "lt"):
         if bound in context:
             words["limit"] = plain_number(context[bound])

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from geodata.disk import read_file, write_file
 from geodata.faults import refusal
+from geodata.plain_json import check_json_size, not_json
 from model.case import Case
 from model.case_checks import case_faults, islands
 from model.errors import InputError
@@ -84,17 +85,15 @@ def _refuse_constant(name: str) -> NoReturn:
 
 
 def _json_object(content: bytes, file: str | None) -> dict[str, Any]:
+    check_json_size(content, file)
     try:
         fields = json.loads(content, parse_constant=_refuse_constant)
         json.dumps(fields, ensure_ascii=False, allow_nan=False).encode()  # half a character, or 1e999
     except json.JSONDecodeError as error:
-        problem = notice(
-            "The file is cut short or is not JSON: reading stopped at line $line, character $column.",
-            line=error.lineno,
-            column=error.colno,
-        )
-        raise refusal(problem, file) from None
-    except (UnicodeError, RecursionError):
+        raise not_json(error, file) from None
+    except UnicodeError:
+        raise refusal(notice("This is not a voltsite snapshot, or no longer in UTF-8."), file) from None
+    except RecursionError:
         raise refusal(notice("This is not a voltsite snapshot."), file) from None
     except ValueError:
         raise _damaged([notice("It holds a number that is not finite.")], file) from None

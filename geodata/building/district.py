@@ -57,6 +57,8 @@ def _build(order: Order, findings: Findings) -> Case | None:
         system = system_named(order.crs) if order.crs else None
     findings.raise_faults()
 
+    layers = (source.name for source in (order.roads, order.population, order.land_use) if source)
+    findings.note(notice("The layers were $files.", files=", ".join(dict.fromkeys(layers))))
     roads = drivable(read_layer(order.roads, ROADS, box, system, findings), findings)
     plane = Plane.around(_extent(roads, box))
     streets = street_graph(roads, plane, findings)
@@ -183,10 +185,7 @@ def _settings(model: Case, hubs: int, people: People, load_kw: float, findings: 
 
 
 def _description(order: Order, roads: Layer) -> str:
+    """It names no file, so that the catalogues can hold each of its forms."""
     credit = " (© OpenStreetMap contributors)" if roads.from_openstreetmap else ""
-    optional = {"population": order.population, "zones": order.land_use}
-    real = [f"streets from {order.roads.name}{credit}"]
-    real += [f"{part} from {source.name}" for part, source in optional.items() if source]
-    modelled = [part for part, source in optional.items() if not source]
-    modelled += ["loads", "the grid", "daily profiles", "drivers"]
-    return f"Built from map layers: {', '.join(real)}. Modelled: {', '.join(modelled)}."
+    modelled = "population, " * (not order.population) + "zones, " * (not order.land_use)
+    return f"Built from map layers{credit}. Modelled: {modelled}loads, the grid, daily profiles and drivers."

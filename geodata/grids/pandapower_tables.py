@@ -72,6 +72,8 @@ class Net:
 
     def table(self, name: str) -> list[Element]:
         if name not in self.table_names:
+            if self.content.get(name) and not name.endswith("_geodata"):  # it must not pass for empty
+                raise refusal(notice("This is not a network saved by pandapower.to_json."), self.file)
             return []
         frame = self._unwrapped(self.content[name])
         if self.content[name].get("orient", "split") == "split":

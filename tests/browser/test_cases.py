@@ -69,7 +69,7 @@ def test_faults_are_listed_beside_a_preview_and_the_mended_case_is_planned(view,
     assert plan_it(view, library).case == CLEAN
 
 
-def test_a_dropped_file_is_read_and_stays_through_a_reload(view):
+def test_a_dropped_file_is_read_and_stays_through_a_reload(view, library):
     content = base64.b64encode(zipped(files())).decode()
     dropped = view.evaluate_handle(
         """content => {
@@ -81,7 +81,7 @@ def test_a_dropped_file_is_read_and_stays_through_a_reload(view):
     )
     view.dispatch_event(".case-preview", "drop", {"dataTransfer": dropped})
     expect_case(view, "Riverside")
-    view.wait_for_timeout(400)  # the address follows within 300 ms
+    view.wait_for_function("key => location.search.includes(key)", arg=library.keep_case(CLEAN))
     view.reload()
     expect_case(view, "Riverside")
 

@@ -138,6 +138,8 @@ def test_ctrl_c_keeps_the_best_plan(tmp_path):
         "solve",
         "--set",
         "corridors=all-pairs",
+        "--set",
+        "gap=0",
         "--out",
         tmp_path / "plan.json",
     ]

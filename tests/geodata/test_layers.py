@@ -1,6 +1,7 @@
 """Each format gives the same town, and no file can make a reader look elsewhere."""
 
 import http.server
+import itertools
 import sqlite3
 import sys
 import threading
@@ -14,6 +15,7 @@ import shapely
 
 from geodata.coordinates import wgs84_to_gcj02
 from geodata.gis.layer import Source
+from plans.language import catalogue
 from tests.geodata.samples import notes, only_fault, zipped
 from tests.geodata.towns import (
     CROSSINGS,
@@ -94,6 +96,14 @@ def test_openstreetmap(tmp_path, name):
     assert "1 paths, tracks" in notes(reading)
     assert "© OpenStreetMap contributors" in reading.case.description
     assert {node.zone for node in reading.case.nodes} == {"industrial"}
+
+
+@pytest.mark.parametrize("roads", [Source("town.osm", osm_xml()), geojson(streets())], ids=["osm", "geojson"])
+def test_every_description_is_in_the_chinese_catalogue(roads):
+    blocks = geojson(halves(pop=500, landuse="retail"))
+    for population, land_use in itertools.product([None, blocks], repeat=2):
+        case = build(roads, population=population, land_use=land_use, hubs=3).case
+        assert case.description in catalogue("zh")
 
 
 def test_gcj02_passing_as_wgs84():

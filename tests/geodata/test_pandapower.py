@@ -15,6 +15,7 @@ from geodata.grids.pandapower_out import pandapower_json
 from model.errors import InputError
 from model.solve import solve
 from model.study_checks import make_study
+from plans.language import catalogue
 from plans.snapshot import read_snapshot
 from tests.geodata.samples import CLEAN, SAMPLES, notes, only_fault
 
@@ -60,6 +61,7 @@ def test_case33bw():
     case = reading.case
     assert (len(case.nodes), len(case.corridors), case.nodes[0].lon) == (33, 37, None)
     assert "drawn as a schematic" in notes(reading)
+    assert case.description in catalogue("zh")
     assert_same_flow(as_operated(case), net)
     assert solve(case, make_study(case)).ac.peak_loss_kw == pytest.approx(139.55, abs=0.005)
 
@@ -155,6 +157,7 @@ def test_a_file_cannot_have_a_module_imported_or_another_file_read(ring, tmp_pat
         ("net.json", b'{"type": "FeatureCollection"}', "not a network saved by pandapower"),
         ("net.json", b'{"bus": {"_class": "DataFrame", "_object": "[]"}}', "cannot be read as pandapower"),
         ("net.json", b'{"bus": {}, "version": "1.6.1"}', "other units"),
+        ("net.json", b'{"bus": {"_class": "Other"}}', "not a network saved by pandapower"),
         ("net.p", b"\x80\x04", "Only a pandapower .json file or a MATPOWER .m file"),
     ],
 )

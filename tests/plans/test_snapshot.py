@@ -49,6 +49,7 @@ def test_a_full_disk_leaves_the_old_file_whole(tmp_path, monkeypatch):
         (lambda saved: saved.update(format=2), "Update voltsite"),
         (lambda saved: saved.pop("format"), "not a voltsite snapshot"),
         (lambda saved: saved["costs"].pop("lines"), "costs.lines needs a value"),
+        (lambda saved: saved["plan"].update(cost=1), "plan.cost is not a known key"),
         (lambda saved: saved["bounds"].update(lower=float("nan")), "not finite"),
         (lambda saved: saved["plan"].update(stations=["9"]), "The station 9 in plan is not a hub"),
         (lambda saved: saved["plan"]["lines"].pop(), "do not feed every node"),
