@@ -117,14 +117,13 @@ class Highs:
             progress.basis = self._basis = _Basis(highs.getBasis(), highs.getNumCol(), highs.getNumRow())
 
     def _run_integer(self, request: Request, progress: Progress) -> None:
-        """HiGHS takes no cutoff here, so it is halted once its bound gets there."""
+        """HiGHS takes no cutoff here: it only caps the bound."""
         highs = self._highs
 
         def note_bound(event: highspy.highs.HighsCallbackEvent) -> None:
             # An infinite bound waits for the final status, which is checked.
             if np.isfinite(bound := event.data_out.mip_dual_bound):
                 progress.bound = min(bound, request.cutoff)
-                progress.halt = progress.halt or bound >= request.cutoff
 
         def note_solution(event: highspy.highs.HighsCallbackEvent) -> None:
             progress.offer(event.data_out.objective_function_value, event.data_out.mip_solution, request)
