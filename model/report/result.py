@@ -119,6 +119,18 @@ def _kkt_warnings(pricing: Pricing) -> Iterator[Notice]:
         )
 
 
+def _size_warnings(problem: Problem, status: Status) -> Iterator[Notice]:
+    if status == "gap-open" and problem.study.solver in ("highs", "gurobi"):
+        from model.masters.milp.drivers import is_too_large  # Pyomo is slow to import
+
+        if is_too_large(problem):
+            yield notice(
+                "This case has too many hubs for the chosen solver, so the gap stays wide. "
+                "The automatic solver can narrow it.",
+                "solver",
+            )
+
+
 def build_result(monitor: Monitor, status: Status, alternatives: Sequence[Pricing] = ()) -> Result:
     problem, best = monitor.pricer.problem, monitor.pricer.best
     assert best is not None
@@ -144,6 +156,7 @@ def build_result(monitor: Monitor, status: Status, alternatives: Sequence[Pricin
             *warnings,
             *_overlap_warnings(operations),
             *_kkt_warnings(best),
+            *_size_warnings(problem, status),
             *behaviour_notices(problem.case),
         ),
         run=Run(

@@ -1,5 +1,6 @@
 """The reference pages say what the code does, and their examples run."""
 
+import pkgutil
 import re
 import shlex
 from pathlib import Path
@@ -71,10 +72,10 @@ def test_the_stated_limits_are_the_real_ones():
             assert (most // limits.MEGABYTE if name.endswith("BYTES") else most) in stated.values(), name
 
 
-@pytest.mark.parametrize("name", ["cases", "command-line"])
+@pytest.mark.parametrize("name", ["cases", "command-line", "../README"])
 def test_the_shell_examples_run(run_cli, tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)
-    lines = "".join(blocks(name, "sh")).splitlines()
+    lines = [line for line in "".join(blocks(name, "sh")).splitlines() if not line.startswith("make ")]
     assert lines
     for line in lines:
         assert run_cli(*shlex.split(line)[1:]).status == 0, line
@@ -84,3 +85,17 @@ def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(*blocks("snapshot", "python"), {})
     assert re.fullmatch(r"\(('\d+', ){3}'\d+'\)\n", capsys.readouterr().out)
+
+
+def test_the_stable_names_exist():
+    rows = re.findall(r"^\| `([a-z_.]+)` \| (.*) \|$", page("stability"), re.MULTILINE)
+    names = [f"{module}:{name}" for module, listed in rows for name in re.findall(r"`(\w+)", listed)]
+    assert len(names) > 15
+    for name in names:
+        pkgutil.resolve_name(name)
+
+
+def test_links_lead_somewhere():
+    for path in [*DOCS.glob("*.md"), DOCS.parent / "README.md"]:
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", path.read_text("utf-8")):
+            assert (path.parent / target).exists(), (path.name, target)

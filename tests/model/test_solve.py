@@ -186,3 +186,11 @@ print(kernels_are_compiled(), sorted({"dash", "geopandas", "pyomo"} & set(sys.mo
 def test_a_solve_after_warming_up_compiles_nothing_and_imports_little():
     printed = subprocess.run([sys.executable, "-c", WARM], capture_output=True, text=True, check=True).stdout
     assert printed.splitlines() == ["[]", "True []"]
+
+
+def test_a_case_too_large_for_highs_says_so(monkeypatch):
+    monkeypatch.setattr("model.masters.milp.drivers.MOST_TRIPS", 1)
+    case, study = random_case(0, "pv-ev")
+    result = solve(case, study.model_copy(update={"solver": "highs"}))
+    assert result.status == "gap-open"
+    assert any(warning.settings == ("solver",) for warning in result.warnings)
