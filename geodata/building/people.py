@@ -127,6 +127,9 @@ def _counts(layer: Layer, wanted: str | None, findings: Findings) -> Floats:
 def _as_points(layer: Layer, counts: Floats, box: Box, findings: Findings) -> tuple[Floats, Floats]:
     """A polygon's people are spread evenly over it, so its part outside the box takes its share away."""
     window, shapes = shapely.box(*box), shapely.make_valid(layer.shapes)
+    parts, owner = shapely.get_parts(shapes, return_index=True)
+    sizes = np.where(shapely.area(shapes)[owner] > 0, shapely.area(parts), 1)  # points share equally
+    shapes, counts = parts, counts[owner] * sizes / np.bincount(owner, sizes)[owner]
     touching = shapely.intersects(shapes, window)
     corners = shapely.get_coordinates(shapes)
     if not touching.any() and within(corners[:, ::-1], box).any():

@@ -86,6 +86,11 @@ def test_people_go_to_their_nearest_hub():
     assert np.array([peopled[700], peopled[300]]) == pytest.approx(CROSSINGS[[0, 7]], abs=1e-5)
 
 
+def test_a_feature_of_several_points_shares_its_people():
+    case = build(population=geojson(frame([shapely.MultiPoint(CROSSINGS[[0, 35]])], pop=900))).case
+    assert [hub.population for hub in case.hubs if hub.population] == [450, 450]
+
+
 def test_given_substations_and_load_are_kept():
     reading = build(substations=("114.2012,22.7013", f"{EAST} {NORTH}"), load_kw=5000, nodes=10)
     nodes = reading.case.nodes
