@@ -89,7 +89,7 @@ def _lines(problem: Problem) -> Iterator[Notice]:
                 "require_lines",
                 line=network.line_name(corridor),
             )
-    for corridor in np.flatnonzero(network.usable):
+    for corridor in np.flatnonzero(network.usable).tolist():
         groups.join(*ends[corridor])
     if cut_off := [name for name, v in zip(network.node_ids, network.vertex, strict=True) if groups.find(v)]:
         yield notice(

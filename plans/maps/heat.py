@@ -32,7 +32,7 @@ def heat_of(points: np.ndarray, people: np.ndarray) -> Heat | None:
     pixel_km = (high - low).max() / PIXELS
     shape = np.ceil((high - low) / pixel_km).astype(int)
     high = low + shape * pixel_km
-    counts = np.histogram2d(*km.T, bins=shape, range=np.column_stack([low, high]), weights=people)[0]
+    counts = np.histogramdd(km, shape, list(zip(low, high, strict=True)), weights=people)[0]
     density = gaussian_filter(counts.T[::-1], spread_km / pixel_km, mode="constant") / pixel_km**2
 
     share = density / density.max()

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import depth_first_order, dijkstra, shortest_path
 
-from model.case import Case
+from model.arrays import Floats
+from model.case import Case, Hub, Node
 
 Position = tuple[float, float]  # (lon, lat)
 
@@ -25,9 +26,9 @@ class Positions(NamedTuple):
 
 
 def positions_of(case: Case) -> Positions:
-    places = [*case.nodes, *case.hubs]
-    points = np.array([(place.lon, place.lat) for place in places], dtype=float)
-    known = ~np.isnan(points).any(axis=1)
+    places: list[Node | Hub] = [*case.nodes, *case.hubs]
+    points: Floats = np.array([(place.lon, place.lat) for place in places], dtype=float)
+    known = ~np.isnan(points.sum(axis=1))
     schematic = len(np.unique(points[known], axis=0)) < 2
     if schematic and len(places) > MOST_BY_STRESS:
         roots = [i for i, node in enumerate(case.nodes) if node.kind == "substation"]
