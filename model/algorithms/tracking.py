@@ -102,7 +102,8 @@ def track(monitor: Monitor, make_master: MasterFactory) -> list[RobustScenario]:
                 charging_kw=tracker.charging_kw,
             )
         )
-        if step.move == "optimal":
+        # A larger fleet may have no plan at all, and then the published test has no gap to claim.
+        if step.move == "optimal" and step.lower < inf:
             cost = pricer(step.plan).upper if step.plan else inf
             monitor.published_stop = PublishedStop(
                 seconds=monitor.seconds(),

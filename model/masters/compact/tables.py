@@ -92,6 +92,11 @@ class Compact:
             tuple(sorted(self.corridors[lines[lines >= 0]].tolist())), tuple(sorted(sites.tolist()))
         )
 
+    def overflow_work(self, stations: int) -> int:
+        """About how many operations it can take to bring one siting's drivers within the station limits."""
+        days, hubs = self.market.sessions.shape
+        return self.market.limits_can_bind * days * stations * (hubs + stations**2)
+
     def feeding(self, design: Design) -> tuple[Ints, Ints]:
         """Each node's parent and feeding line, both -1 at a substation."""
         tree = build_tree(self.problem.network, design.lines)

@@ -44,7 +44,7 @@ def next_best(search: LocalSearch, cut_short: Callable[[], bool]) -> list[Pricin
         _, design = min(entry for sites, entry in found.items() if sites not in expanded)
         expanded.add(design.sites)
         for sites in _neighbours(search, design.sites):
-            if sites not in found and len(found) < budget:
+            if sites not in found and len(found) < budget and not cut_short():
                 found[sites] = _descend(search, Design(design.lines, sites))
     for cost, design in sorted(found.values())[: SHOWN + 1]:
         if cost < np.inf and not cut_short():

@@ -77,6 +77,7 @@ class LocalSearch:
             stations + 20
         )
         effort = min(effort, max(effort / 20, MOST_STAGE_WORK / max(work, 1)))
+        work += station_moves * self.compact.overflow_work(stations)
         calls = int(effort * work / CALL_WORK) + 1
         return int(effort * exchanges / calls), ceil(effort * station_moves / calls), calls
 

@@ -1,11 +1,12 @@
 """The open branches: best bound first, and depth first while they fill the memory set aside for them."""
 
 import heapq
+from collections import Counter
 from itertools import count
 from math import inf
 
 from model.masters.search.bounding import Branch
-from model.masters.search.listed import Listed
+from model.masters.search.listed import Listed, Table
 
 MOST_BYTES = 700e6
 BRANCH_BYTES = 1200  # Python's own objects
@@ -25,6 +26,7 @@ class Frontier:
         self._dive: list[Branch] = []
         self._serial = count()
         self._bytes = 0.0
+        self._holders: Counter[Table] = Counter()
 
     def __bool__(self) -> bool:
         return bool(self._heap or self._dive)
@@ -37,12 +39,23 @@ class Frontier:
         if self._bytes > MOST_BYTES:
             self._dive.append(branch)
         else:
-            self._bytes += _size(branch)
+            self._count(branch, 1)
             heapq.heappush(self._heap, (branch.bound, -next(self._serial), branch))
 
     def pop(self) -> Branch:
         if self._dive:
             return self._dive.pop()
         branch = heapq.heappop(self._heap)[2]
-        self._bytes -= _size(branch)
+        self._count(branch, -1)
         return branch
+
+    def _count(self, branch: Branch, sign: int) -> None:
+        """A table of sitings counts once, for as long as any branch holds it."""
+        self._bytes += sign * _size(branch)
+        if isinstance(branch.sitings, Listed):
+            table = branch.sitings.table
+            before = self._holders.pop(table, 0)
+            if before + sign:
+                self._holders[table] = before + sign
+            if not before or not before + sign:
+                self._bytes += sign * (table.size + table.gauges.positive.nbytes)

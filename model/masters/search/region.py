@@ -17,8 +17,13 @@ from model.masters.search.storage import dispatch_rows
 
 POOL_SIZE = 12
 OFFER_STEPS = 40
-MOST_CALL_WORK = 4e8  # sites times clients times steps, so that Stop is soon answered
+MOST_CALL_WORK = 4e8  # operations in one kernel call, so that Stop is soon answered
 LISTING_CHUNK = 4000
+
+
+def chunk_size(most: int, work_each: float) -> int:
+    """How many sitings one kernel call may take."""
+    return min(most, int(MOST_CALL_WORK / max(work_each, 1)) + 1)
 
 
 @dataclass
@@ -66,6 +71,11 @@ class Region:
             choices = [min(comb(size, n), 1e18) * (n >= least) for n in range(min(size, max(room, 0)) + 1)]
             ways = np.convolve(ways, choices)[: max(room, 0) + 1].clip(max=1e18)
         return int(ways[max(room - self.most + self.fewest, 0) :].sum()) if room >= 0 else 0
+
+    def listing_work(self, count: int) -> float:
+        """About how many operations the longest kernel call takes, in listing the `count` sitings."""
+        picks, spare = self.most - int(self.opened.sum()), int(self.allowed.sum()) - self.most
+        return count * picks / (spare + 1) * len(self.clients.hub)
 
     def _costs(self, potential: Floats) -> tuple[Floats, Floats, Floats]:
         """Each station's own load by node, then `opening` and `serving` for the allowed sites."""
@@ -191,14 +201,13 @@ class Region:
             count += more
         opened = np.tile(np.flatnonzero(self.opened), (count, 1))
         sites = np.sort(np.hstack([opened, hubs[found[:count]]]), axis=1)
-        parts = []
-        for start in range(0, max(count, 1), LISTING_CHUNK):
-            parts.append(
-                list_sitings(self.clients.relaxation, sites[start : start + LISTING_CHUNK], potential, below)
-            )
+        relaxation, parts = self.clients.relaxation, []
+        chunk = chunk_size(LISTING_CHUNK, relaxation.model.overflow_work(self.most))
+        for start in range(0, max(count, 1), chunk):
+            parts.append(list_sitings(relaxation, sites[start : start + chunk], potential, below))
             if watch.interrupted():
                 return None
-        return tabulate(self.clients.relaxation, *map(np.concatenate, zip(*parts, strict=True)))
+        return tabulate(relaxation, *map(np.concatenate, zip(*parts, strict=True)))
 
 
 def all_sitings(relaxation: Relaxation, example: tuple[int, ...]) -> Region:

@@ -12,11 +12,11 @@ from model.masters.protocol import Watch
 from model.masters.search.bounding import Bounded, Branch, raise_bound
 from model.masters.search.branching import most_divided_arc, siting_spread, split_at_arc, station_flows
 from model.masters.search.frontier import Frontier
-from model.masters.search.leaf import leaf_bounds
+from model.masters.search.leaf import DISPATCH_STEPS, leaf_bounds
 from model.masters.search.listed import Listed, Table
 from model.masters.search.potentials import Mix
 from model.masters.search.propagation import propagate
-from model.masters.search.region import Region, all_sitings
+from model.masters.search.region import Region, all_sitings, chunk_size
 from model.masters.search.relaxation import Relaxation
 from model.pricing import Pricer
 from model.problem import Design
@@ -24,6 +24,7 @@ from model.problem import Design
 # A region is listed once it holds this few sitings: many near the root, where all branches share the list.
 LISTED_AT_ROOT, LISTED_ANYWHERE = 3_000_000, 2000
 MOST_TABLE_BYTES = 400e6
+MOST_LISTING_WORK = 2e9  # about half a second, so that Stop is soon answered
 LEAF_CHUNK = 2000
 
 
@@ -57,7 +58,11 @@ class Tree:
         if self._rounded is None:
             return None
         feeding, sites = self._rounded
-        return self.relaxation.model.design(self.relaxation.arcs.line[feeding[feeding >= 0]], sites)
+        model, lines = self.relaxation.model, self.relaxation.arcs.line[feeding[feeding >= 0]]
+        # A branch can live on for a step or two after it has lost its last tree with all required lines.
+        if model.grid.required[lines].sum() < model.grid.required.sum():
+            return None
+        return model.design(lines, sites)
 
     def step(self) -> None:
         branch = self.frontier.pop()
@@ -109,7 +114,8 @@ class Tree:
         if region.fewest < region.most:
             return region.by_count()
         count = region.count()
-        if count <= max(LISTED_AT_ROOT >> 2 * max(branch.depth - 1, 0), LISTED_ANYWHERE):
+        few = count <= max(LISTED_AT_ROOT >> 2 * max(branch.depth - 1, 0), LISTED_ANYWHERE)
+        if count == 1 or (few and region.listing_work(count) <= MOST_LISTING_WORK):
             row_bytes = 8 * max(region.most, 1) * (self.relaxation.model.loads.node.shape[1] + 3)
             room = int(MOST_TABLE_BYTES - sum(table.size for table in self._tables)) // row_bytes
             below = self.cutoff - bounded.network
@@ -127,14 +133,17 @@ class Tree:
         roots = np.full(arcs.roots, -1)
         parent, line = np.append(roots, arcs.tail[branch.alive]), np.append(roots, arcs.line[branch.alive])
         given = (model.grid, model.limits, model.loads, self.relaxation.storage, table.loads, table.point_kw)
-        waiting = np.arange(len(sitings.rows)) >= LEAF_CHUNK
-        bounds = leaf_bounds(*given, sitings.rows[:LEAF_CHUNK], parent, line, self.cutoff)
-        waiting[:LEAF_CHUNK] = bounds < self.cutoff
+        chunk = chunk_size(
+            LEAF_CHUNK, DISPATCH_STEPS * table.sites.shape[1] * self.relaxation.storage.lift.size
+        )
+        waiting = np.arange(len(sitings.rows)) >= chunk
+        bounds = leaf_bounds(*given, sitings.rows[:chunk], parent, line, self.cutoff)
+        waiting[:chunk] = bounds < self.cutoff
         if waiting[place := bounds.argmin()]:
             waiting[place] = False
             pricing = self.pricer(model.design(line, table.sites[sitings.rows[place]]))
             self._priced_bound = min(self._priced_bound, max(pricing.lower, bounds[place]))
-        if len(sitings.rows) <= LEAF_CHUNK:
+        if len(sitings.rows) <= chunk:
             branch.bound = max(branch.bound, bounds.min())
         # One design at a time, so that Stop is answered and a lesson from its price is used at once.
         return [replace(branch, sitings=sitings.part(waiting))] if waiting.any() else []
