@@ -101,7 +101,7 @@ def _worst_days(
 def price(problem: Problem, design: Design, last_step: LastStep | None = None) -> Pricing:
     usual = high_load_scenario(problem)
     response = respond(problem.drivers, problem.demand, design.sites)
-    if response is None or not problem.rules.allow(design.sites):
+    if response is None or not problem.allows(design):
         return Pricing(design, np.inf, np.inf, usual)
     days = _worst_days(problem, design, response, last_step)
     p_high, q_high = usual.p_high.copy(), usual.q_high.copy()
@@ -128,7 +128,7 @@ def price(problem: Problem, design: Design, last_step: LastStep | None = None) -
 def cost_under(problem: Problem, design: Design, scenarios: Sequence[RobustScenario]) -> float:
     """The master's objective: the design's cost in the worst of these scenarios alone."""
     response = respond(problem.drivers, problem.demand, design.sites)
-    if response is None or not problem.rules.allow(design.sites):
+    if response is None or not problem.allows(design):
         return np.inf
     feeders = problem.feeders(design)
     boxes = [problem.box(design.sites, load) for load in response.load_kw]

@@ -62,6 +62,9 @@ class Problem:
     def pv_range_kw(self) -> tuple[Floats, Floats]:
         return self.pv_kw * (1 - self.study.pv_fluctuation), self.pv_kw * (1 + self.study.pv_fluctuation)
 
+    def allows(self, design: Design) -> bool:
+        return self.rules.allow(design.sites) and self.network.allows(design.lines)
+
     def investment(self, design: Design) -> float:
         return float(self.network.cost[list(design.lines)].sum()) + self.site_cost * len(design.sites)
 

@@ -17,6 +17,7 @@ from model.value_checks import nearest_name, plain_number, quoted, value_problem
 
 NO_OVERRIDES: Mapping[str, object] = MappingProxyType({})
 NOTHING = ("", "none", "null")
+MOST_ALL_PAIRS_NODES = 316  # their pairs are as many corridors as a case may list
 ORDERED_PAIRS = (
     ("min_stations", "max_stations"),
     ("min_sessions_per_station", "max_sessions_per_station"),
@@ -144,6 +145,13 @@ def _problems(case: Case, study: Study) -> Iterator[Notice]:
     yield from _site_problems(case, study)
     yield from _line_problems(case, study)
     if study.corridors == "all-pairs":
+        if len(case.nodes) > MOST_ALL_PAIRS_NODES:
+            yield notice(
+                "corridors=all-pairs takes up to $most nodes, and this case has $count.",
+                "corridors",
+                most=MOST_ALL_PAIRS_NODES,
+                count=plain_number(len(case.nodes)),
+            )
         places: list[Node | Hub] = [*case.nodes, *case.hubs]
         if not case.hubs or any(place.lon is None or place.lat is None for place in places):
             yield notice(

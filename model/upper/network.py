@@ -42,6 +42,12 @@ class Network:
         """Not forbidden, and not between two substations."""
         return ~self.forbidden & ~self.is_substation[self.ends].all(axis=1)
 
+    def allows(self, lines: tuple[int, ...]) -> bool:
+        """Whether these hold every required line and no forbidden one."""
+        return bool(
+            self.required[list(lines)].sum() == self.required.sum() and self.usable[list(lines)].all()
+        )
+
     def line_name(self, corridor: int) -> str:
         return f"{self.corridors[corridor].start}-{self.corridors[corridor].end}"
 

@@ -7,11 +7,13 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from benchmarks.large_case import large_case
 from geodata import load_case
 from model.errors import InputError, NoPlanError
 from model.masters import auto
 from model.masters.search.tree import Tree
-from model.problem import build_problem
+from model.pricing import price
+from model.problem import Design, build_problem
 from model.solve import solve
 from model.study import Study
 from model.study_checks import make_study
@@ -194,3 +196,18 @@ def test_a_case_too_large_for_highs_says_so(monkeypatch):
     result = solve(case, study.model_copy(update={"solver": "highs"}))
     assert result.status == "gap-open"
     assert any(warning.settings == ("solver",) for warning in result.warnings)
+
+
+def test_all_pairs_is_refused_on_a_large_network():
+    with pytest.raises(InputError, match="up to 316 nodes, and this case has 470"):
+        solve(large_case(), Study(corridors="all-pairs"))
+
+
+def test_a_design_that_breaks_the_planners_choices_has_no_price():
+    case, study, best = solved_case(0, "pv-ev")
+    design = Design(best.lines, best.sites)
+    names = [f"{corridor.start}-{corridor.end}" for corridor in case.corridors]
+    unused = next(name for line, name in enumerate(names) if line not in best.lines)
+    assert price(build_problem(case, study), design).upper == pytest.approx(best.cost)
+    for choice in ({"require_lines": (unused,)}, {"forbid_lines": (names[best.lines[0]],)}):
+        assert price(build_problem(case, study.model_copy(update=choice)), design).lower == np.inf

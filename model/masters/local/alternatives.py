@@ -24,8 +24,7 @@ def _neighbours(search: LocalSearch, sites: tuple[int, ...]) -> Iterator[tuple[i
 
 
 def _descend(search: LocalSearch, design: Design) -> tuple[float, Design]:
-    walk = search.walk(design)
-    best = search.walk(design)
+    walk, best = search.walk(design), search.walk(design)
     moves = DESCENT_MOVES * min(len(search.compact.corridors), 6 * len(walk.parent))
     cost = search.step(Schedule(0.0, abs(search.pricer.upper), moves, 0, 0), walk, best, np.inf)[0]
     return cost, search.design(best)

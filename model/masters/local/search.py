@@ -43,6 +43,7 @@ class LocalSearch:
         )
         lines = lightest_lines(problem.network, problem.network.r_ohm)
         self.latest = Design(lines, first_siting(problem.rules, problem.rules.fewest))
+        self._walked_lines: tuple[int, ...] | None = None  # most walks start from the tree of the last
         self._model(high_load_scenario(problem))
 
     def _model(self, scenario: RobustScenario) -> None:
@@ -56,7 +57,9 @@ class LocalSearch:
     def walk(self, design: Design) -> Walk:
         is_open = np.zeros(len(self.problem.hub_node), dtype=bool)
         is_open[list(design.sites)] = True
-        return Walk(*self.compact.feeding(design), is_open)
+        if design.lines != self._walked_lines:
+            self._walked_lines, self._feeding = design.lines, self.compact.feeding(design)
+        return Walk(self._feeding[0].copy(), self._feeding[1].copy(), is_open)
 
     def design(self, walk: Walk) -> Design:
         return self.compact.design(walk.line, np.flatnonzero(walk.is_open))
