@@ -27,9 +27,10 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports --no-cache
 
 # After a change to the dependencies in pyproject.toml. ARGS=--upgrade moves every pin forward.
+# The larger set goes first, because Celery holds back packages that both share.
 pins: .venv/created
-	$(pin) --output-file requirements.txt $(ARGS)
-	$(pin) --extra gurobi --group dev --constraint requirements.txt --output-file requirements-dev.txt $(ARGS)
+	$(pin) --extra gurobi --extra workers --group dev --output-file requirements-dev.txt $(ARGS)
+	$(pin) --constraint requirements-dev.txt --output-file requirements.txt $(ARGS)
 
 .venv/created:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "voltsite needs Python 3.11 or newer.")'
