@@ -3,6 +3,8 @@
 Every spawned solver imports this file again, so its imports stand inside the functions.
 """
 
+import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,15 +13,20 @@ if TYPE_CHECKING:
 
     from dash import Dash
 
+    from components.access import Access
+
 THREADS = 8
+CONNECTIONS = 400  # a browser keeps six open, and waitress's own limit is 100
 
 
-def create_app() -> "Dash":
+def create_app(access: "Access | None" = None) -> "Dash":
     import dash
 
     # Mantine shows a blank page on Dash's default React.
     dash._dash_renderer._set_react_version("19.2.4")
     from components import jobs, shell, toasts
+    from components.access import Access, forbid_framing, guarded
+    from components.health import health
 
     app = dash.Dash(
         __name__,
@@ -31,6 +38,9 @@ def create_app() -> "Dash":
         on_error=toasts.show_error,
     )
     app.server.before_request(shell.adopt_browser_language)
+    app.server.after_request(forbid_framing)
+    app.server.add_url_rule("/health", view_func=health)
+    app.server.wsgi_app = guarded(app.server.wsgi_app, access or Access())
     jobs.register_solve()
     app.layout = shell.frame()
     return app
@@ -57,33 +67,51 @@ def listen(host: str, port: int) -> "socket":
         raise InputError([Fault(problem=problem)]) from error
 
 
-def serve(host: str = "127.0.0.1", port: int = 8050, open_browser: bool = True) -> None:
-    """Serve until interrupted. The solvers end with the server."""
+def serve(
+    host: str = "127.0.0.1",
+    port: int = 8050,
+    open_browser: bool = True,
+    *,
+    proxy_authenticates: bool = False,
+    allowed_hosts: Iterable[str] = (),
+) -> None:
+    """Serve until interrupted. The solvers of this machine end with the server."""
     import logging
     import threading
     import webbrowser
+    from contextlib import closing
 
     import waitress
 
-    from plans.solvers import start_log
+    from components.access import access_for
+    from geodata.limits import MOST_UPLOAD_BYTES
+    from plans.database import kept_open
+    from plans.log import start_log
 
+    access = access_for(host, os.environ.get("VOLTSITE_PASSWORD", ""), proxy_authenticates, allowed_hosts)
     with listen(host, port) as listener:
         start_log()
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a page load always queues a little
         from components.backend import library, solvers
 
-        library().forget_long_deleted()
-        solvers().open()
-        try:
-            server = waitress.create_server(create_app().server, sockets=[listener], threads=THREADS)
+        with kept_open(library().path), closing(solvers()):
+            library().forget_long_deleted()
+            solvers().open()
+            server = waitress.create_server(
+                create_app(access).server,
+                sockets=[listener],
+                threads=THREADS,
+                connection_limit=CONNECTIONS,
+                asyncore_use_poll=True,
+                max_request_body_size=3 * MOST_UPLOAD_BYTES,  # two layers at once, in base64
+                outbuf_overflow=MOST_UPLOAD_BYTES,  # more than this goes through the disk, which may be full
+            )
             shown_host = "localhost" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
             address = f"http://{shown_host}:{listener.getsockname()[1]}"
             print(f"voltsite is at {address} (Ctrl+C ends it)", flush=True)
             if open_browser:
                 threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
             server.run()
-        finally:
-            solvers().close()
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@
     state.timer = setTimeout(ask, POLL_MS);
     const busy = state.askedAt && (state.awaited === "answer" || (state.awaited && state.awaited !== state.drawn));
     if (busy && Date.now() - state.askedAt < PATIENCE_MS) return;
+    if (busy && state.awaited === "answer") document.body.classList.add("unanswered");
     Object.assign(state, { askedAt: Date.now(), awaited: "answer" });
     const chart = state.askedAt - state.chartedAt > CHART_MS;
     if (chart) state.chartedAt = state.askedAt;
@@ -25,13 +26,14 @@
     clearTimeout(state.timer);
     Object.assign(state, { run, askedAt: 0, chartedAt: Date.now() });
     if (run) state.timer = setTimeout(ask);
-    document.body.classList.remove("stopping");
+    document.body.classList.remove("stopping", "unanswered");
     return run;
   }
 
   function take(answer, run, plan) {
     if (!answer || answer.run !== run) return;
     const { set_props } = dash_clientside;
+    document.body.classList.remove("unanswered");
     const isNew = answer.plan && (answer.plan.id !== plan?.id || answer.plan.revision > plan.revision);
     state.awaited = isNew ? nameOf(answer.plan) : null;
     if (isNew) set_props("plan", { data: answer.plan });

@@ -10,7 +10,8 @@ from model.study import Study
 from model.study_checks import make_study
 from plans.library import Entry, Library
 from plans.maps.layers import CaseMap
-from plans.solvers import Solvers
+from plans.pool import Pool
+from plans.remote import pool_for
 
 
 class PlanRef(TypedDict):
@@ -37,8 +38,8 @@ def library() -> Library:
 
 
 @cache
-def solvers() -> Solvers:
-    return Solvers(library())
+def solvers() -> Pool:
+    return pool_for(library())
 
 
 @cache

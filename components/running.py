@@ -1,5 +1,7 @@
 """Run, Stop, and the watch on a run. The page only reads the library, so a reload loses nothing."""
 
+import secrets
+import threading
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -33,11 +35,12 @@ from model.case import Case
 from model.errors import Fault
 from model.study import Study
 from plans.comparison import CHOICES, differ_in_choices_only
-from plans.language import N_, _
+from plans.language import N_, _, say
 from plans.library import Entry
 from plans.wording import gap_sentence, number, setting_facts, setting_title
 
 STOP_WAIT_SECONDS = 2
+LAUNCH_WAIT_SECONDS = 3  # then the server launches the run of a page that was closed too soon to do so
 ENDINGS = {
     "infeasible": N_("No plan can meet these limits"),
     "no-plan": N_("The run ended before it found a plan"),
@@ -64,6 +67,7 @@ def controls() -> Component:
                 className="stop",
             ),
             *(dcc.Store(id=name) for name in ("launch", "finished", "followed", "asked", "answered")),
+            dcc.Store(id="asker", data=secrets.token_hex(6)),
         ],
         className="run-controls",
     )
@@ -80,7 +84,8 @@ def problem_place() -> Component:
 
 def live_card() -> Component:
     status = html.Div([dmc.Loader(size=16), html.Div(id="live-status", role="status")], className="live-head")
-    return html.Div([status, graph(figure([]), height=150, id="live-chart")], className="live")
+    away = html.P(_("The server does not answer. This page keeps trying."), className="warning server-away")
+    return html.Div([status, away, graph(figure([]), height=150, id="live-chart")], className="live")
 
 
 def problem_card(title: str, faults: Sequence[Fault]) -> Component:
@@ -122,7 +127,7 @@ def baseline(case_key: str, study: Study, plan: PlanRef | None) -> str | None:
     return free.id if free and free.revision else None
 
 
-def start_run(case_key: str, settings: dict[str, Any], plan: PlanRef | None) -> None:
+def start_run(case_key: str, settings: dict[str, Any], plan: PlanRef | None, asker: str) -> None:
     study, faults = checked_study(case_key, settings)
     if study is None:
         set_props("problem", {"children": problem_card(_("These settings cannot be run"), faults)})
@@ -131,7 +136,10 @@ def start_run(case_key: str, settings: dict[str, Any], plan: PlanRef | None) -> 
         run_id = known.id
         toast(_("These settings were run before, so the answer comes from the library."))
     else:
-        run_id = library().add_run(case_key, study)
+        run_id = solvers().add_run(case_key, study, str(asker)[:32])
+        fallback = threading.Timer(LAUNCH_WAIT_SECONDS, solvers().launch, [run_id])
+        fallback.daemon = True
+        fallback.start()
     set_props("problem", {"children": None})
     for store, data in {"watch": run_id, "base": baseline(case_key, study, plan), "selection": None}.items():
         set_props(store, {"data": data})
@@ -140,7 +148,12 @@ def start_run(case_key: str, settings: dict[str, Any], plan: PlanRef | None) -> 
 
 
 def live_status(entry: Entry) -> list[Component]:
-    if entry.state == "waiting" and solvers().is_compiling():
+    if trouble := solvers().trouble():
+        title, detail = _("The run is held up"), say(trouble)
+    elif entry.state == "waiting" and (place := solvers().place(entry.id)):
+        title = _("Number $place in the queue", place=place)
+        detail = _("Every solver is busy. The run starts by itself, even if you close this page.")
+    elif entry.state == "waiting" and solvers().is_compiling():
         title, detail = (
             _("Preparing the solver"),
             _("It is compiled once after an install, in about a minute."),
@@ -160,11 +173,14 @@ def live_status(entry: Entry) -> list[Component]:
     State(EVERY_CONTROL, "value"),
     State("case", "data"),
     State("plan", "data"),
+    State("asker", "data"),
     prevent_initial_call=True,
 )
-def run(_clicks: list[int | None], _values: list[Any], case_key: str, plan: PlanRef | None) -> None:
+def run(
+    _clicks: list[int | None], _values: list[Any], case_key: str, plan: PlanRef | None, asker: str
+) -> None:
     clicked()
-    start_run(case_key, settings_on_screen(), plan)
+    start_run(case_key, settings_on_screen(), plan, asker)
 
 
 def news(entry: Entry) -> dict[str, Any]:
@@ -189,14 +205,11 @@ def stop(_clicks: int | None, run_id: str | None) -> None:
     Output("live-status", "children"),
     Output("live-chart", "figure"),
     Input("asked", "data"),
-    State("launch", "data"),
     prevent_initial_call=True,
 )
-def look_at_run(asked: dict[str, Any], launched: str | None) -> tuple[Any, ...]:
+def look_at_run(asked: dict[str, Any]) -> tuple[Any, ...]:
     """The page asks for the chart less often than for the rest, since it is dear to draw."""
     entry = library().entry(asked["run"])
-    if entry.state == "waiting" and launched != entry.id:  # the page was reloaded before it could launch
-        set_props("launch", {"data": entry.id})
     answer = news(entry) | {"at": asked["at"]}
     if not entry.active:
         return answer, None, figure([])

@@ -1,13 +1,10 @@
 """Short messages in the corner of the screen, from inside any callback."""
 
-import logging
-
 from dash import set_props
 
 from model.errors import VoltsiteError
 from plans.language import _, say
-
-log = logging.getLogger("voltsite")
+from plans.log import log
 
 
 def toast(message: str, *, problem: bool = False) -> None:

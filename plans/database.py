@@ -57,7 +57,17 @@ def transaction(path: Path) -> Iterator[sqlite3.Connection]:
             yield connection
     except sqlite3.DatabaseError as error:
         message = _("The library at $path cannot be used: $reason.", path=path, reason=error)
+        if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+            message += " " + _("Check that the disk has free space.")
         raise LibraryError(message) from error
+
+
+@contextmanager
+def kept_open(path: Path) -> Iterator[None]:
+    """SQLite deletes its index file as the last connection closes, and cannot read on a full disk without."""
+    with transaction(path) as connection:
+        connection.execute("SELECT count(*) FROM cases").fetchall()
+        yield
 
 
 def prepare(path: Path) -> None:

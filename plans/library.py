@@ -3,10 +3,12 @@
 import hashlib
 import json
 import math
+import re
 import secrets
 import sqlite3
 import time
 from collections.abc import Iterable, Sequence
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -17,7 +19,7 @@ from model.errors import Fault
 from model.record import Record
 from model.result import Bounds, Iteration, Result, Status
 from model.study import Study
-from plans.database import LibraryError, prepare, transaction
+from plans.database import FORMAT, LibraryError, prepare, transaction
 from plans.home import data_folder
 from plans.language import _
 from plans.snapshot import Snapshot
@@ -34,6 +36,10 @@ ENTRIES = """
 ACTIVE = "state IN ('waiting', 'running')"
 
 
+class QueueFullError(LibraryError):
+    """As many runs wait as may."""
+
+
 class Summary(Record):
     """Enough of a run's best plan to list it."""
 
@@ -45,7 +51,10 @@ class Summary(Record):
 
 
 class Entry(Record):
-    """A run without its result. `revision` counts its plans, so it is 0 until there is one."""
+    """A run without its result. `revision` counts its plans, so it is 0 until there is one.
+
+    `worker` is who holds the run: whoever asked for it while it waits, and then its solver.
+    """
 
     id: str
     case_key: str
@@ -97,7 +106,7 @@ class Library:
         return key
 
     def case(self, key: str) -> Case:
-        for row in self._read("SELECT content FROM cases WHERE key = ?", key):
+        for row in self._read("SELECT content FROM cases WHERE key = ?", _checked(key)):
             return Case.model_validate_json(row["content"])
         raise LibraryError(_("That case is not in this library."))
 
@@ -106,16 +115,29 @@ class Library:
         rows = self._read("SELECT key, name FROM cases ORDER BY rowid DESC LIMIT ?", limit)
         return {row["key"]: row["name"] for row in rows}
 
-    def add_run(self, case_key: str, study: Study) -> str:
-        """A run that waits for a solver. A double click gets the same one twice."""
-        sql = "SELECT id FROM runs WHERE question = ? AND state = 'waiting'"
-        for row in self._read(sql, _question(case_key, study)):
-            return str(row["id"])
-        run_id = secrets.token_hex(6)
-        self._write(
-            "INSERT INTO runs (id, case_key, study, question, state, created) VALUES (?, ?, ?, ?, ?, ?)",
-            *(run_id, case_key, study.model_dump_json(), _question(case_key, study), "waiting", time.time()),
-        )
+    def add_run(
+        self,
+        case_key: str,
+        study: Study,
+        *,
+        asker: str = "",
+        most_active: float = math.inf,
+        run_id: str | None = None,
+    ) -> str:
+        """A run that waits for a solver. A double click gets the same one twice; two people get one each."""
+        question, run_id = _question(case_key, study), run_id or secrets.token_hex(6)
+        with transaction(self.path) as connection:
+            connection.execute("BEGIN IMMEDIATE")
+            sql = "SELECT id FROM runs WHERE question = ? AND state = 'waiting' AND worker = ?"
+            for row in connection.execute(sql, (question, asker)):
+                return str(row["id"])
+            if connection.execute(f"SELECT count(*) FROM runs WHERE {ACTIVE}").fetchone()[0] >= most_active:
+                raise QueueFullError(_("The queue is full. Try again when some runs have ended."))
+            connection.execute(
+                "INSERT INTO runs (id, case_key, study, question, state, created, worker) "
+                "VALUES (?, ?, ?, ?, 'waiting', ?, ?)",
+                (run_id, case_key, study.model_dump_json(), question, time.time(), asker),
+            )
         return run_id
 
     def answer_to(self, case_key: str, study: Study) -> Entry | None:
@@ -143,7 +165,7 @@ class Library:
 
     def entry(self, run_id: str) -> Entry:
         """A deleted run can still be read, for whoever has it on screen."""
-        for row in self._read(f"{ENTRIES} WHERE id = ?", run_id):
+        for row in self._read(f"{ENTRIES} WHERE id = ?", _checked(run_id)):
             return Entry.of(row)
         raise LibraryError(_("That plan is not in this library."))
 
@@ -159,8 +181,12 @@ class Library:
     def active_entries(self) -> list[Entry]:
         return [Entry.of(row) for row in self._read(f"{ENTRIES} WHERE {ACTIVE}")]
 
+    def under_way(self) -> dict[str, State]:
+        """The states of the runs that wait or are being solved, oldest first."""
+        return dict(self._read(f"SELECT id, state FROM runs WHERE {ACTIVE} ORDER BY rowid"))
+
     def result(self, run_id: str) -> Result:
-        for row in self._read("SELECT content FROM results WHERE run_id = ?", run_id):
+        for row in self._read("SELECT content FROM results WHERE run_id = ?", _checked(run_id)):
             return Result.model_validate_json(row["content"])
         raise LibraryError(_("That plan is not in this library."))
 
@@ -171,17 +197,25 @@ class Library:
 
     def annotate(self, run_id: str, *, name: str | None = None, note: str | None = None) -> None:
         sql = "UPDATE runs SET name = coalesce(?, name), note = coalesce(?, note) WHERE id = ?"
-        self._write(sql, name, note, run_id)
+        self._write(sql, name, note, _checked(run_id))
 
     def delete(self, run_id: str) -> None:
         self.ask_to_stop(run_id)
-        self._write("UPDATE runs SET deleted = ? WHERE id = ?", time.time(), run_id)
+        self._write("UPDATE runs SET deleted = ? WHERE id = ?", time.time(), _checked(run_id))
 
     def restore(self, run_id: str) -> None:
-        self._write("UPDATE runs SET deleted = NULL WHERE id = ?", run_id)
+        self._write("UPDATE runs SET deleted = NULL WHERE id = ?", _checked(run_id))
 
     def forget_long_deleted(self) -> None:
         self._write("DELETE FROM runs WHERE deleted < ?", time.time() - UNDO_DAYS * 86_400)
+
+    def clear(self) -> None:
+        """Erase everything, in a worker's scratch library."""
+        self._write("DELETE FROM runs")
+        self._write("DELETE FROM cases")
+
+    def check_writable(self) -> None:
+        self._write(f"PRAGMA user_version = {FORMAT}")
 
     def claim(self, run_id: str, worker: str) -> bool:
         """Only one solver gets a run, however often it is launched."""
@@ -209,7 +243,7 @@ class Library:
         self._write(
             "UPDATE runs SET stop_asked = coalesce(stop_asked, ?), "
             f"state = CASE state WHEN 'waiting' THEN 'no-plan' ELSE state END WHERE id = ? AND {ACTIVE}",
-            *(time.time(), run_id),
+            *(time.time(), _checked(run_id)),
         )
 
     def stop_asked(self, run_id: str) -> float | None:
@@ -251,10 +285,19 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
+def _checked(name: object) -> str:
+    """A run's id or a case's key, as a browser sent it. What is malformed matches none."""
+    return name if isinstance(name, str) and re.fullmatch("[0-9a-f]{1,64}", name) else ""
+
+
+@cache
+def release() -> str:
+    try:
+        return metadata.version("voltsite")
+    except metadata.PackageNotFoundError:
+        return "unknown"
+
+
 def _question(case_key: str, study: Study) -> str:
     """Another release may answer differently, so its version is part of the question."""
-    try:
-        version = metadata.version("voltsite")
-    except metadata.PackageNotFoundError:
-        version = ""
-    return _digest(f"{version} {case_key} {study.model_dump_json()}")
+    return _digest(f"{release()} {case_key} {study.model_dump_json()}")

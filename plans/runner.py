@@ -1,6 +1,5 @@
 """Carry out one run of the library. This is all that a solver process does, so it imports no Dash."""
 
-import logging
 import math
 import os
 import time
@@ -9,9 +8,9 @@ from pathlib import Path
 from model.errors import Fault, InfeasibleError, InputError, UnsolvedError
 from model.notices import notice
 from model.result import Iteration, Result
+from plans.database import LibraryError
 from plans.library import Library
-
-log = logging.getLogger("voltsite")
+from plans.log import log
 
 PROGRESS_SECONDS = 0.2
 STOP_POLL_SECONDS = 0.05
@@ -54,7 +53,7 @@ class Reporter:
 
 
 def carry_out(run_id: str, folder: Path | None = None) -> str:
-    """Solve a waiting run and record how it ended, whatever happens. Returns its id."""
+    """Solve a waiting run and record how it ended, unless the library itself fails. Returns its id."""
     library = Library(folder)
     if not library.claim(run_id, str(os.getpid())):
         return run_id
@@ -65,12 +64,12 @@ def carry_out(run_id: str, folder: Path | None = None) -> str:
     except UnsolvedError as error:
         reasons = [Fault(problem=reason) for reason in error.reasons]
         library.end(run_id, "infeasible" if isinstance(error, InfeasibleError) else "no-plan", reasons)
+    except LibraryError:
+        raise
     except Exception as error:
         log.exception("Run %s failed", run_id)
         problem = notice("The solver failed ($error). The server's log has more.", error=type(error).__name__)
         library.end(run_id, "failed", [Fault(problem=problem)])
-    entry = library.entry(run_id)
-    log.info("Run %s on %r ended as %s. %s", run_id, entry.case_name, entry.state, entry.summary or "")
     return run_id
 
 

@@ -4,7 +4,6 @@ One solver stands by with its imports done and its kernels compiled, so a run st
 They are spawned, because HiGHS can hang in a forked child.
 """
 
-import logging
 import os
 import signal
 import threading
@@ -17,16 +16,16 @@ from typing import Any
 import multiprocess
 import psutil
 
-from model.errors import Fault
-from model.notices import notice
+from model.notices import Notice
+from plans.database import LibraryError
 from plans.library import Entry, Library
+from plans.log import log, log_ending, log_launch, start_log
+from plans.pool import INTERRUPTED, Pool, cannot_save
 from plans.runner import carry_out
 
 STOP_GRACE_SECONDS = 0.6  # then a solver that has not answered Stop is killed
 WATCH_SECONDS = 0.05
-ANSWER_SECONDS = 3600  # nobody collects the answer of a page that was closed
-
-log = logging.getLogger("voltsite")
+RETRY_SECONDS = 0.5
 
 Job = Callable[[], object]
 
@@ -45,12 +44,17 @@ class Solver:
         self.compiling = False
 
     def do(self, job: Job, overdue: Callable[[], bool]) -> bool:
-        """Wait for the job. False if the process died, or was killed for being overdue."""
+        """Wait for the job. False if the process died, or was killed for being overdue.
+
+        Raises the job's LibraryError, since the job has nowhere to record it.
+        """
         with suppress(EOFError, OSError):
             self.pipe.send(job)
             while not overdue():
                 if self.pipe.poll(WATCH_SECONDS):
                     news = self.pipe.recv()
+                    if isinstance(news, LibraryError):
+                        raise news
                     self.compiling = news == "compiling"
                     if news == "done":
                         return True
@@ -65,20 +69,27 @@ class Solver:
         self.process.join()
 
 
-class Solvers:
-    def __init__(self, library: Library) -> None:
-        self.library = library
-        self.lock = threading.Lock()
+class Solvers(Pool):
+    """As many as `most`, or else as there are cores."""
+
+    def __init__(self, library: Library, most: int | None = None) -> None:
+        super().__init__(library)
+        self.most = most
+        self.lock = threading.RLock()
         self.idle: Solver | None = None
-        self.busy: set[Solver] = set()
-        self.closed = False
+        self.busy: dict[Solver, str] = {}
+        self.queued: set[str] = set()
+        self.unsaved: dict[str, Notice] = {}  # runs whose end the library cannot record yet, and why
 
     def open(self) -> None:
-        """End the runs that an earlier server left behind, and get a solver ready."""
-        for entry in self.library.active_entries():
-            if not _has_live_solver(entry):
-                self._end_lost(entry)
+        """A run whose solver is gone ends, and a waiting one keeps its place. A solver gets ready."""
         self._stand_by(None)
+        for entry in self.library.active_entries():
+            if entry.state == "waiting":
+                self.launch(entry.id)
+            elif not _has_live_solver(entry):
+                self.end_lost(entry)
+                log_ending(self.library.entry(entry.id))
 
     def close(self) -> None:
         with self.lock:
@@ -93,44 +104,78 @@ class Solvers:
         with self.lock:
             solver = self.idle if self.idle and self.idle.process.is_alive() else Solver()
             self.idle = None
-            self.busy.add(solver)
+            self.busy[solver] = run_id
         threading.Thread(target=self._watch, args=(solver, run_id, job), daemon=True).start()
         return int(solver.process.pid)
 
     def launch(self, run_id: str) -> None:
-        """Carry out a waiting run, with no page behind it."""
-        self.start(run_id, partial(carry_out, run_id, self.library.folder))
+        with self.lock:
+            entry = self.library.entry(run_id)
+            if entry.state == "waiting" and run_id not in (*self.queued, *self.busy.values()):
+                log_launch(entry)
+                self.queued.add(run_id)
+                self._start_queued()
 
     @property
     def capacity(self) -> int:
-        """How many runs are worth having at once."""
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.most or cores or 1
 
     def is_compiling(self) -> bool:
-        """Whether a run is waiting for the kernels, which are compiled once after an install."""
         with self.lock:
             return any(solver.compiling for solver in self.busy)
 
-    def _watch(self, solver: Solver, run_id: str, job: Job) -> None:
-        def holds_run() -> bool:
-            return self.library.entry(run_id).worker == str(solver.process.pid)
+    def trouble(self) -> Notice | None:
+        return next(iter(self.unsaved.copy().values()), None)
 
+    def _start_queued(self) -> None:
+        """Oldest first, while there is room."""
+        with self.lock:
+            waiting = [run_id for run_id in self.library.under_way() if run_id in self.queued]
+            for stopped in self.queued.difference(waiting):
+                log.info("Run %s ended: stopped in the queue", stopped)
+            room = 0 if self.closed else max(0, self.capacity - len(self.busy))
+            self.queued = set(waiting[room:])
+            for run_id in waiting[:room]:
+                self.start(run_id, partial(carry_out, run_id, self.library.folder))
+
+    def _watch(self, solver: Solver, run_id: str, job: Job) -> None:
         def overdue() -> bool:
             asked = self.library.stop_asked(run_id)
-            return asked is not None and time.time() - asked > STOP_GRACE_SECONDS and holds_run()
+            late = asked is not None and time.time() - asked > STOP_GRACE_SECONDS
+            return late and self.library.entry(run_id).worker == str(solver.process.pid)
 
-        alive = False
+        alive, cause = False, INTERRUPTED
         try:
             alive = solver.do(job, overdue)
-            entry = self.library.entry(run_id)
-            if entry.state == "waiting" or holds_run():
-                self._end_lost(entry)
+        except LibraryError as error:
+            cause = cannot_save(error)
         finally:
             if not alive:
                 solver.kill()
-            with self.lock:
-                self.busy.remove(solver)
-            self._stand_by(solver if alive else None)
+            self._record_end(run_id, str(solver.process.pid), cause)
+            with self.lock, suppress(LibraryError):
+                del self.busy[solver]
+                self._stand_by(solver if alive else None)
+                self._start_queued()
+
+    def _record_end(self, run_id: str, worker: str, cause: Notice) -> None:
+        """Tries until the library takes it. Meanwhile `trouble` tells the user."""
+        while True:
+            try:
+                entry = self.library.entry(run_id)
+                if entry.state == "waiting" or entry.worker == worker:
+                    self.end_lost(entry, cause)
+                log_ending(self.library.entry(run_id))
+                break
+            except LibraryError as error:
+                if self.closed:
+                    break
+                if run_id not in self.unsaved:
+                    log.warning("Run %s cannot be saved: %s", run_id, error)
+                self.unsaved[run_id] = cannot_save(error)
+                time.sleep(RETRY_SECONDS)
+        self.unsaved.pop(run_id, None)
 
     def _stand_by(self, solver: Solver | None) -> None:
         """Keep exactly one solver idle."""
@@ -141,27 +186,10 @@ class Solvers:
         if solver:
             solver.kill()
 
-    def _end_lost(self, entry: Entry) -> None:
-        """Keeps the best plan and bound of a run whose solver is gone, unless it ended by itself."""
-        if not entry.active:
-            return
-        log.info("Run %s on %r ended without its solver.", entry.id, entry.case_name)
-        if bounds := entry.newer_bounds:
-            result = self.library.result(entry.id)
-            run = result.run.model_copy(
-                update={"iterations": entry.progress, "seconds": entry.progress[-1].seconds}
-            )
-            self.library.report_plan(entry.id, result.model_copy(update={"bounds": bounds, "run": run}))
-        if entry.stop_asked:
-            self.library.end(entry.id, "done" if entry.revision else "no-plan")
-        else:
-            problem = notice("The solver was interrupted. Press Run to try again.")
-            self.library.end(entry.id, "failed", [Fault(problem=problem)])
-
 
 def _has_live_solver(entry: Entry) -> bool:
     """It may belong to another server on the same library. A process id may also have been reused."""
-    with suppress(psutil.Error):
+    with suppress(psutil.Error, ValueError):  # a remote worker has a name
         if entry.worker and entry.started:
             process = psutil.Process(int(entry.worker))
             return bool(process.create_time() <= entry.started and process.status() != psutil.STATUS_ZOMBIE)
@@ -180,20 +208,13 @@ def _work(pipe: Any, log_level: int) -> None:
     with suppress(EOFError, BrokenPipeError):
         pipe.send("ready")
         while True:
-            pipe.recv()()
-            pipe.send("done")
+            try:
+                pipe.recv()()
+                pipe.send("done")
+            except LibraryError as error:
+                pipe.send(error)
 
 
 def _end_with_server() -> None:
     multiprocess.parent_process().join()
     os._exit(1)
-
-
-def start_log(level: int = logging.INFO) -> None:
-    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
-    log.setLevel(level)
-
-
-def deliver(cache: Any, key: str, job: Job) -> None:
-    """Do a background callback's job, and leave its answer in the cache where Dash looks for it."""
-    cache.set(key, job(), expire=ANSWER_SECONDS)

@@ -26,11 +26,18 @@ def chromium_path():
     return path
 
 
+@pytest.fixture(scope="session")
+def redis_installed():
+    require(shutil.which("redis-server"), "redis-server is not on PATH")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_home(tmp_path_factory):
-    """No test touches the user's own runs and cases."""
+    """No test touches the user's own runs, cases and workers."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("VOLTSITE_HOME", str(tmp_path_factory.mktemp("home")))
+        for name in ("VOLTSITE_BROKER", "VOLTSITE_PASSWORD", "VOLTSITE_SOLVERS"):
+            patch.delenv(name, raising=False)
         yield
 
 

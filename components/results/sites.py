@@ -54,9 +54,10 @@ def siting(plan: Shown, rank: int, other: Alternative) -> Component:
     Input({"siting": ALL, "do": ALL}, "n_clicks"),
     State("case", "data"),
     State("plan", "data"),
+    State("asker", "data"),
     prevent_initial_call=True,
 )
-def use_siting(_clicks: list[int | None], case_key: str, plan: PlanRef) -> None:
+def use_siting(_clicks: list[int | None], case_key: str, plan: PlanRef, asker: str) -> None:
     """Trying a siting requires its sites, forbids those it gives up, and runs."""
     button = clicked()
     if button["do"] == "show":
@@ -70,4 +71,4 @@ def use_siting(_clicks: list[int | None], case_key: str, plan: PlanRef) -> None:
         "forbid_sites": [*result.study.forbid_sites, *given_up],
     }
     set_controls(settings)
-    start_run(case_key, settings, plan)
+    start_run(case_key, settings, plan, asker)

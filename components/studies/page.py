@@ -14,7 +14,7 @@ from components.studies.findings import content
 from components.studies.pieces import Findings
 from components.studies.report import report_html
 from components.studies.saved import findings_of, givens_of, shelf
-from plans.language import _
+from plans.language import _, say
 from plans.maps.palette import ACCENT
 from plans.snapshot import Snapshot, snapshot_bytes
 from plans.studies.batch import SETTLED
@@ -37,6 +37,7 @@ def _stage(saved: Saved) -> list[Any]:
     return [
         shelf().is_running(saved.id),
         shelf().solvers.is_compiling(),
+        bool(shelf().solvers.trouble()),
         bool(saved.stress),
         *shelf().statuses(saved),
     ]
@@ -97,6 +98,8 @@ def look_at_study(_ticks: int, case_key: str, study_id: str | None, drawn: list[
 )
 def draw(stage: list[Any], case_key: str, study_id: str) -> tuple[list[Component], list[Component]]:
     saved, failure = shelf().read(case_key, study_id), shelf().failure(study_id)
+    if stage[0] and (trouble := shelf().solvers.trouble()):
+        failure = say(trouble)
     warning = [html.P(failure, className="warning wide", role="alert")] if failure else []
     return _actions(saved, bool(stage[0])), [*warning, *content(findings_of(saved))]
 

@@ -1,34 +1,44 @@
 """Points become ordinary runs of the library, as many at a time as the solvers have room for."""
 
+import secrets
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 
 from plans.library import Entry
-from plans.solvers import Solvers
+from plans.pool import MOST_WAITING, Pool
 from plans.studies.batch import Point
 
 POLL_SECONDS = 0.1
 
 
 def run_points(
-    solvers: Solvers, case_key: str, points: Iterable[Point], should_stop: Callable[[], bool], most: int
+    solvers: Pool,
+    case_key: str,
+    points: Iterable[Point],
+    should_stop: Callable[[], bool],
+    most: int | None = None,
 ) -> Iterator[tuple[Point, Entry]]:
     """Yields each point's run as it starts, and again once it has ended.
 
-    One run is always under way. More start while the library has fewer than `most`, whoever asked for them.
+    A study takes the solvers that are free, up to `most`, and no more than one place in the queue.
     """
     library = solvers.library
     waiting = deque((point, point.study) for point in points if point.study)
     under_way: dict[str, Point] = {}
+
+    def has_room() -> bool:
+        room = (most or solvers.capacity) + (0 if under_way else MOST_WAITING)
+        return len(library.under_way()) < room and not solvers.closed
+
     while waiting or under_way:
         if should_stop() or solvers.closed:
             waiting.clear()
             for run_id in under_way:
                 library.ask_to_stop(run_id)
-        while waiting and (not under_way or len(library.active_entries()) < most) and not solvers.closed:
+        while waiting and has_room():
             point, study = waiting.popleft()
-            entry = library.entry(library.add_run(case_key, study))
+            entry = library.entry(library.add_run(case_key, study, asker=secrets.token_hex(6)))
             under_way[entry.id] = point
             solvers.launch(entry.id)
             yield point, entry

@@ -1,7 +1,6 @@
 """The dashboard's studies. Each is a file that names its runs in the library, so a reload loses nothing."""
 
 import hashlib
-import logging
 import re
 import threading
 import time
@@ -19,14 +18,13 @@ from model.record import Record
 from plans.database import LibraryError
 from plans.language import _, current_language, say, speaking
 from plans.library import Entry
-from plans.solvers import Solvers
+from plans.log import log
+from plans.pool import Pool
 from plans.studies.batch import SETTLED, Batch, Outcome, outcome_of, status_of, unsolved
 from plans.studies.dispatch import run_points
 from plans.studies.stress import Stress, stress_test
 from plans.studies.sweeps import MOST_POINTS
 from plans.studies.words import point_title
-
-log = logging.getLogger("voltsite")
 
 
 class Saved(Record):
@@ -43,7 +41,7 @@ class Saved(Record):
 
 
 class Shelf:
-    def __init__(self, solvers: Solvers) -> None:
+    def __init__(self, solvers: Pool) -> None:
         self.solvers, self.library = solvers, solvers.library
         self.final_result = lru_cache(MOST_POINTS)(self.library.result)  # a sweep is redrawn as it grows
         self.lock = threading.Lock()
@@ -154,9 +152,7 @@ class Shelf:
                 unanswered.append(point)
         saved = self._write(saved, runs=runs, stress=saved.stress if runs == saved.runs else None)
         currency, should_stop = self.library.case(saved.case_key).currency, self.stops[saved.id].is_set
-        for point, entry in run_points(
-            self.solvers, saved.case_key, unanswered, should_stop, self.solvers.capacity
-        ):
+        for point, entry in run_points(self.solvers, saved.case_key, unanswered, should_stop):
             if point.name not in saved.runs:
                 saved = self._write(saved, runs=saved.runs | {point.name: entry.id})
                 self.library.annotate(entry.id, name=point_title(saved.batch.kind, point, currency))
