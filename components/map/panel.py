@@ -2,6 +2,8 @@
 
 import base64
 import io
+import threading
+from functools import lru_cache
 from typing import Any
 
 import dash_leaflet as dl
@@ -18,7 +20,7 @@ from components.map.features import Collection, case_features, change_features, 
 from components.parts import icon_button
 from model.case import HOURS, Case
 from plans.figures import forecast_load_kw, hardest_hour
-from plans.language import _
+from plans.language import _, current_language
 from plans.maps.heat import Heat
 from plans.maps.layers import CaseMap
 
@@ -115,6 +117,15 @@ def layout(opening: Opening, hint: Component, problem: Component) -> Component:
     )
 
 
+_drawing = threading.Lock()
+
+
+@lru_cache(maxsize=8)
+def _drawn(run_id: str, revision: int, _language: str) -> tuple[dict[str, Collection], dict[str, Any]]:
+    plan = shown({"id": run_id, "revision": revision})
+    return plan_features(plan), legend.plan_keys(*plan)
+
+
 @callback(
     [Output({"layer": name}, "data") for name in PLAN_LAYERS],
     [Output({"key": name}, "children") for name in legend.OF_A_PLAN],
@@ -128,7 +139,8 @@ def draw_plan(plan: PlanRef | None, against: str | None) -> list[Any]:
     if plan and against and against != plan["id"]:
         features, keys = change_features(shown_now(against), shown(plan)), legend.change_keys()
     elif plan:
-        features, keys = plan_features(shown(plan)), legend.plan_keys(*shown(plan))
+        with _drawing:  # all who watch a run ask for its new plan at once, and it is drawn for the first
+            features, keys = _drawn(str(plan["id"]), int(plan["revision"]), current_language())
     return [
         *(features.get(name, collection([])) for name in PLAN_LAYERS),
         *map(keys.get, legend.OF_A_PLAN),
