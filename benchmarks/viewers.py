@@ -1,6 +1,7 @@
 """A shared server under load: `python -m benchmarks.viewers` rewrites the tables of docs/deployment.md."""
 
 import json
+import logging
 import math
 import tempfile
 import time
@@ -67,9 +68,9 @@ def viewers_row(home: Path) -> list[object]:
     return [VIEWERS, f"{len(milliseconds):,}", errors, *figures]
 
 
-def _sweep_seconds(pool: Dispatcher, axes: dict[str, str]) -> float:
+def _sweep_seconds(pool: Dispatcher) -> float:
     case = load_case("longgang")
-    points = sweep_points(case, {}, [read_axis(*axis) for axis in axes.items()]).points
+    points = sweep_points(case, {}, [read_axis(*axis) for axis in AXES.items()]).points
     started = time.monotonic()
     for _point, entry in run_points(pool, pool.library.keep_case(case), points, lambda: False):
         if not entry.active and not (entry.summary and entry.summary.status == "optimal"):
@@ -86,12 +87,13 @@ def sweep_rows(folder: Path) -> list[list[object]]:
             (folder / str(count)).mkdir()
             stack.enter_context(working(folder / str(count), redis.url))
             until(lambda count=count: pool.capacity == count)
-            _sweep_seconds(pool, {"seed": "1,2"})  # so that no timed point waits for a solver to start
-            seconds[count] = _sweep_seconds(pool, AXES)
+            # The first sweep also waits for the new worker's solver to start.
+            seconds[count] = min(_sweep_seconds(pool) for _sweep in range(2))
     return [[count, f"{taken:.1f} s", f"{seconds[1] / taken:.2f}"] for count, taken in seconds.items()]
 
 
 def main() -> None:
+    logging.getLogger("voltsite").setLevel(logging.ERROR)  # workers come and go on purpose
     warm_up()
     tables = {
         "viewers": (

@@ -113,7 +113,7 @@ def test_a_run_outlives_its_server_and_a_redis_that_comes_back_empty(office, ser
     office.redis.start()
     assert ended(library, meanwhile).state == "done"
     until(lambda: library.entry(run_id).progress)
-    assert "Searching" in told(viewer)
+    until(lambda: "Searching" in told(viewer))
     viewer.change("stop", "n_clicks", 1)
     assert ended(library, run_id).state == "done" and library.result(run_id).costs.planning <= cost
     until(lambda: health(server) == (200, {"status": "ok", "running": 0, "waiting": 0, "capacity": 2}))
