@@ -16,7 +16,8 @@ FolderOption = Annotated[
     Path, typer.Option(metavar="DIR", help="The folder to fill. What it already holds is not solved again.")
 ]
 JobsOption = Annotated[
-    int | None, typer.Option(min=1, metavar="N", help="Runs at a time. The default is one for each core or worker.")
+    int | None,
+    typer.Option(min=1, metavar="N", help="Runs at a time. The default is one for each core or worker."),
 ]
 LanguageOption = Annotated[Literal["en", "zh"], typer.Option(help="The language of the report.")]
 

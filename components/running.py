@@ -165,7 +165,7 @@ def live_status(entry: Entry) -> list[Component]:
         title = _("Stopping") if entry.stop_asked else _("Searching, $seconds s", seconds=seconds)
         best = entry.newer_bounds or entry.summary
         detail = gap_sentence(best.gap) if best else _("Looking for a first plan.")
-    return [html.Strong(title), html.Span(detail)]
+    return [html.Strong(title, className=None if entry.started else "not-started"), html.Span(detail)]
 
 
 @callback(
