@@ -56,13 +56,15 @@ def raise_bound(relaxation: Relaxation, branch: Branch, most: Floats, cutoff: fl
     crowded = len(live.ids) > (WORKING_ARCS + 2) * len(load)
     if crowded:
         network_bound(arcs, fences, load, live, mix.potential)
+    # A region's proven bound lags its pool's, so steps that stopped at the cutoff would never prove it.
+    target = cutoff if isinstance(sitings, Listed) else np.inf
     for turn in range(ROUNDS if branch.depth else ROOT_ROUNDS):
         pool = sitings.pool(mix.potential)
         usage = np.zeros(len(pool.cost))
         working = _likely_arcs(relaxation, live, mix.share) if crowded else live
         step = turn * STEPS + (WARM_STEP if branch.depth else 1)
         hoped = ascend(
-            arcs, relaxation.pattern, fences, load, working, pool, mix, usage, step, step + STEPS, cutoff
+            arcs, relaxation.pattern, fences, load, working, pool, mix, usage, step, step + STEPS, target
         )
         network = network_bound(arcs, fences, load, live, mix.potential)
         if cutoff == np.inf and isinstance(sitings, Listed):

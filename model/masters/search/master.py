@@ -36,6 +36,7 @@ class SearchMaster:
 
     def solve(self, scenarios: Sequence[RobustScenario], tolerance: float, floor: float) -> Answer[Design]:
         pricer = self.pricer
+        tolerance = max(tolerance, pricer.problem.study.gap)  # no part of the gap is owed to an oracle
         tree = self.tree or self._plant(scenarios[-1])
         while tree.frontier and not is_close(pricer.upper, self.bound, tolerance, floor):
             if self.watch.interrupted():
