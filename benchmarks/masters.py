@@ -58,7 +58,7 @@ class Measured(NamedTuple):
         """A run that ends at this gap counts whole, with its report."""
         if self.result is None or self.result.bounds.gap > gap:
             return None
-        if self.result.study.gap == gap:
+        if self.result.study.gap == gap and self.result.status == "optimal":
             return self.result.run.seconds
         proven = [p for p in self.result.run.iterations if p.proven and p.lower is not None and p.upper]
         return next(p.seconds for p in proven if relative_gap(p.lower or 0, p.upper or 0) <= gap)
@@ -85,7 +85,7 @@ def _ratio(row: Row, search: Measured, highs: Measured) -> str:
     quick, slow = search.seconds_to(row.gap), highs.seconds_to(row.gap)
     if quick is None or row.highs_limit_s is None:
         return ""
-    return f"{slow / quick:.0f}" if slow else f"over {row.highs_limit_s / quick:.0f}"
+    return f"{slow / quick:.0f}" if slow else f"over {int(row.highs_limit_s / quick)}"
 
 
 def _comparison(row: Row, search: Measured, highs: Measured | None) -> list[str]:

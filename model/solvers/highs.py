@@ -13,6 +13,8 @@ _STATUS = highspy.HighsModelStatus
 _NOTHING_BELOW_CUTOFF = (_STATUS.kInfeasible, _STATUS.kObjectiveBound)
 # Steepest-edge pricing is far faster from a cold start, but its weights are dear to make for each new basis.
 _AUTOMATIC, _DEVEX = -1, 1
+# From a cold start the simplex can stall for minutes on more rows than this.
+_INTERIOR_POINT_ROWS = 5000
 
 
 @dataclass
@@ -65,6 +67,7 @@ class Highs:
 
         self._highs.clearCallbacks()
         self._highs.cbSimplexInterrupt.subscribe(listen)
+        self._highs.cbIpmInterrupt.subscribe(listen)
         self._fix(request.fixed)
         if request.relaxed:
             self._run_relaxed(request, progress)
@@ -101,6 +104,11 @@ class Highs:
         highs = self._highs
         if request.basis is not None and request.basis is not self._basis:
             self._start_from(request.basis)
+        elif highs.getNumRow() > _INTERIOR_POINT_ROWS and self._basis is None and not highs.getBasis().valid:
+            # Only to find a basis: the simplex below has the last word.
+            self._set(solve_relaxation=True, solver="ipm", presolve="on")
+            highs.run()
+            self._set(solver="choose")
         self._set(solve_relaxation=True, presolve="off", objective_bound=request.cutoff)
         self._set(simplex_dual_edge_weight_strategy=_DEVEX if request.fixed else _AUTOMATIC)
         highs.run()
