@@ -14,7 +14,6 @@ class ViewContext(NamedTuple):
     case_key: str
     case: Case
     settings: Mapping[str, Any]  # overrides for `make_study`, as the controls stand; they may be faulty
-    plan_id: str | None
     address: Mapping[str, str]  # the query of the address
 
 

@@ -137,7 +137,7 @@ def open_view(
     query: dict[str, str], case_key: str, settings: dict[str, Any], plan: PlanRef | None
 ) -> Component | None:
     """The Plan view is only hidden meanwhile, so that a run goes on being watched."""
-    context = ViewContext(case_key, case_of(case_key), settings, plan["id"] if plan else None, query)
+    context = ViewContext(case_key, case_of(case_key), settings, query)
     return next((view.layout(context) for view in VIEWS if view.name == query.get("view")), None)
 
 

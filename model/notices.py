@@ -16,6 +16,10 @@ class Notice(Record):
         return Template(self.template).safe_substitute(self.values)
 
 
+def clock(hour: int) -> str:
+    return f"{hour:02d}:00"
+
+
 def notice(template: str, *settings: str, **values: object) -> Notice:
     """Make a notice. The template must be a literal, so that catalogues can be extracted."""
     return Notice(template=template, values={k: str(v) for k, v in values.items()}, settings=settings)

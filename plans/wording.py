@@ -79,10 +79,6 @@ def percent(share: float, digits: int = 0) -> str:
     return _("$number %", number=number(100 * share, digits))
 
 
-def clock(hour: int) -> str:
-    return f"{hour:02d}:00"
-
-
 def moment(timestamp: float) -> str:
     """In the server's time zone."""
     return f"{datetime.fromtimestamp(timestamp):%Y-%m-%d %H:%M}"

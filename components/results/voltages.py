@@ -6,10 +6,11 @@ from dash.development.base_component import Component
 from components.backend import Shown
 from components.charts import graph
 from components.parts import section
+from model.notices import clock
 from plans.figures import hardest_hour
 from plans.language import _
 from plans.plan_charts import distribution, heat_map, profile
-from plans.wording import clock, day_sentence, number
+from plans.wording import day_sentence, number
 
 
 def content(plan: Shown) -> list[Component]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from geodata.faults import optional_module
 from model.case import HOURS, Case
+from model.notices import clock
 from model.result import Result
 
 LEAST_OHM = 1e-9  # pandapower starts from a DC power flow, which divides by the reactance
@@ -16,7 +17,7 @@ def pandapower_json(case: Case, result: Result) -> bytes:
     pandapower = optional_module("pandapower", "pandapower", "pandapower")
     day, study = result.day, result.study
     hour = min(range(HOURS), key=lambda hour: min(node.v_pu[hour] for node in day.nodes))
-    net = pandapower.create_empty_network(name=f"{case.name}, {hour:02d}:00")
+    net = pandapower.create_empty_network(name=f"{case.name}, {clock(hour)}")
     bus = {node.id: index for index, node in enumerate(case.nodes)}
     zones = [node.zone for node in case.nodes]
     limits = {"min_vm_pu": study.v_min_pu, "max_vm_pu": study.v_max_pu}

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from model.arrays import Floats
 from model.case_checks import some_ids
-from model.notices import Notice, notice
+from model.notices import Notice, clock, notice
 from model.problem import Problem
 
 HOURS_TRIED = 3
@@ -56,7 +56,7 @@ def _substation_totals(problem: Problem) -> Iterator[Notice]:
                     "At $hour the district draws $value $unit even with the best stations, $excess $unit "
                     "beyond the substations' limit of $limit $unit.",
                     setting,
-                    hour=f"{hour:02d}:00",
+                    hour=clock(hour),
                     value=f"{total[hour]:,.0f}",
                     unit=unit,
                     excess=f"{excess:,.1f}",
@@ -98,7 +98,7 @@ def _bottleneck(problem: Problem, hour: int) -> Notice | None:
         "At $hour the corridors $lines can carry $capacity kVA together, $missing kVA less than the load "
         "behind them.",
         "line_capacity_kva",
-        hour=f"{hour:02d}:00",
+        hour=clock(hour),
         lines=some_ids([network.line_name(corridor) for corridor in cut]),
         capacity=f"{network.capacity_kva[cut].sum():,.0f}",
         missing=f"{missing:,.0f}",

@@ -7,11 +7,10 @@ import numpy as np
 from model.arrays import Floats
 from model.case import HOURS
 from model.lower.ac import PowerFlow
-from model.notices import Notice, notice
+from model.lower.limits import TOLERANCE
+from model.notices import Notice, clock, notice
 from model.problem import Problem
 from model.upper.tree import Tree
-
-TOLERANCE = 1e-6
 
 
 def _worst(values: Floats) -> tuple[int, int]:
@@ -19,30 +18,26 @@ def _worst(values: Floats) -> tuple[int, int]:
     return int(node), int(column)
 
 
-def _clock(column: int) -> str:
-    return f"{column % HOURS:02d}:00"
-
-
 def _voltages(problem: Problem, flow: PowerFlow) -> Iterator[Notice]:
     study, ids = problem.study, problem.network.node_ids
     node, column = _worst(-flow.v_pu)
-    if flow.v_pu[node, column] < study.v_min_pu - TOLERANCE / 10:
+    if flow.v_pu[node, column] < study.v_min_pu - TOLERANCE:
         yield notice(
             "The voltage at node $node falls to $value p.u. at $hour, below the limit of $limit p.u.",
             "v_min_pu",
             node=ids[node],
             value=f"{flow.v_pu[node, column]:.4f}",
-            hour=_clock(column),
+            hour=clock(column % HOURS),
             limit=f"{study.v_min_pu:g}",
         )
     node, column = _worst(flow.v_pu)
-    if flow.v_pu[node, column] > study.v_max_pu + TOLERANCE / 10:
+    if flow.v_pu[node, column] > study.v_max_pu + TOLERANCE:
         yield notice(
             "The voltage at node $node rises to $value p.u. at $hour, above the limit of $limit p.u.",
             "v_max_pu",
             node=ids[node],
             value=f"{flow.v_pu[node, column]:.4f}",
-            hour=_clock(column),
+            hour=clock(column % HOURS),
             limit=f"{study.v_max_pu:g}",
         )
 
@@ -50,13 +45,13 @@ def _voltages(problem: Problem, flow: PowerFlow) -> Iterator[Notice]:
 def _lines(problem: Problem, tree: Tree, flow: PowerFlow) -> Iterator[Notice]:
     kva = np.hypot(flow.p_kw, flow.q_kvar)
     node, column = _worst(kva / tree.capacity_kva[:, None])
-    if kva[node, column] > tree.capacity_kva[node] * (1 + TOLERANCE / 10):
+    if kva[node, column] > tree.capacity_kva[node] * (1 + TOLERANCE):
         yield notice(
             "The line $line carries $value kVA at $hour, $excess kVA over its capacity of $limit kVA.",
             "line_capacity_kva",
             line=problem.network.line_name(tree.line[node]),
             value=f"{kva[node, column]:,.0f}",
-            hour=_clock(column),
+            hour=clock(column % HOURS),
             excess=f"{kva[node, column] - tree.capacity_kva[node]:,.1f}",
             limit=f"{tree.capacity_kva[node]:,.0f}",
         )
@@ -73,7 +68,7 @@ def _substations(problem: Problem, tree: Tree, flow: PowerFlow) -> Iterator[Noti
             continue
         beyond = np.where(tree.parent[:, None] < 0, sign * (supply - limit), -np.inf)
         node, column = _worst(beyond)
-        if beyond[node, column] > TOLERANCE / 10 * max(abs(limit), 1000):
+        if beyond[node, column] > TOLERANCE * max(abs(limit), 1000):
             yield notice(
                 "The substation $node supplies $value $unit at $hour, $excess $unit beyond its limit of "
                 "$limit $unit.",
@@ -81,7 +76,7 @@ def _substations(problem: Problem, tree: Tree, flow: PowerFlow) -> Iterator[Noti
                 node=problem.network.node_ids[node],
                 value=f"{supply[node, column]:,.0f}",
                 unit=unit,
-                hour=_clock(column),
+                hour=clock(column % HOURS),
                 excess=f"{beyond[node, column]:,.1f}",
                 limit=f"{limit:,.0f}",
             )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from model.notices import clock
 from model.result import LineDay
 from model.upper.economics import station_investment
 from plans.charts import Figure, day_figure, hourly
@@ -19,7 +20,6 @@ from plans.snapshot import Snapshot
 from plans.wording import (
     COST_PARTS,
     COST_TITLES,
-    clock,
     day_sentence,
     gap_sentence,
     hub_title,

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from model.notices import clock
 from plans.exports.subject import Subject
 from plans.language import _
 from plans.wording import zone_title
@@ -80,7 +81,7 @@ def trips(subject: Subject) -> list[Column]:
 def by_hour(field: str, unit: str, days: Iterable[Iterable[float]], digits: int) -> list[Column]:
     """A column an hour."""
     return [
-        Column(f"{field}_{hour:02d}", f"{hour:02d}:00 ({unit})", cells.tolist(), digits)
+        Column(f"{field}_{hour:02d}", f"{clock(hour)} ({unit})", cells.tolist(), digits)
         for hour, cells in enumerate(np.array(list(days)).T)
     ]
 

@@ -13,6 +13,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from model.case import HOURS
+from model.notices import clock
 from model.study import Study
 from plans.exports import tables
 from plans.exports.subject import Subject, printable
@@ -25,7 +26,6 @@ from plans.wording import (
     COST_PARTS,
     COST_TITLES,
     STATUS_TITLES,
-    clock,
     currency_name,
     day_sentence,
     gap_sentence,
