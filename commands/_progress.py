@@ -2,12 +2,15 @@
 
 import math
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
 
+from model.algorithms.ccg import relative_gap
+from model.notices import Notice
 from model.result import Iteration
 from plans.wording import gap_percent
 
@@ -20,9 +23,13 @@ def progress_line(step: Iteration) -> str:
         parts.append(f"best plan {step.upper:,.0f}")
     if step.lower is not None:
         parts.append(f"bound {step.lower:,.0f}")
-    if step.upper and step.lower is not None:
-        parts.append(f"gap {gap_percent((step.upper - step.lower) / abs(step.upper))}")
+    if step.upper is not None and step.lower is not None:
+        parts.append(f"gap {gap_percent(relative_gap(step.lower, step.upper))}")
     return "   ".join(parts)
+
+
+def show_miss(reasons: list[Notice]) -> None:
+    print("No plan yet.", *reasons, file=sys.stderr)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from model.case import Case
-from model.errors import Fault, InfeasibleError, InputError, NoPlanError, VoltsiteError
+from model.errors import Fault, InfeasibleError, InputError, VoltsiteError
 from model.notices import Notice
 
 if TYPE_CHECKING:
@@ -19,8 +19,6 @@ def report_error(error: VoltsiteError) -> None:
             print(f"The input has {len(error.faults)} faults:", file=sys.stderr)
         case InfeasibleError():
             print("The study is infeasible: no plan meets its limits.", file=sys.stderr)
-        case NoPlanError():
-            print("The run ended before it had a plan. One may still exist.", file=sys.stderr)
     print(error, file=sys.stderr)
     keys = [key for reason in getattr(error, "reasons", ()) for key in reason.settings]
     if keys:

@@ -77,5 +77,7 @@ def _need_a_plan(outcomes: list["Outcome"]) -> None:
     from model.notices import notice
 
     if not any(outcome.result for outcome in outcomes):
-        proven = all(outcome.status != "no-plan" for outcome in outcomes)
-        raise (InfeasibleError if proven else NoPlanError)([notice("No point of this study has a plan.")])
+        none = notice("No point of this study has a plan.")
+        if all(outcome.status != "no-plan" for outcome in outcomes):
+            raise InfeasibleError([none])
+        raise NoPlanError([none, notice("Some ran out of time, so one may still exist.", "time_limit_s")])

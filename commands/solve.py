@@ -16,7 +16,7 @@ def solve(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the snapshot here.")] = None,
 ) -> None:
     """Solve a case and print the plan. Ctrl+C keeps the best plan so far."""
-    from commands._progress import progress_display, stop_on_interrupt
+    from commands._progress import progress_display, show_miss, stop_on_interrupt
     from commands._report import report_notes
     from geodata.disk import check_writable
     from plans.snapshot import Snapshot, write_snapshot
@@ -29,7 +29,7 @@ def solve(
 
     first_words = "Solving" if solver.kernels_are_compiled() else "Compiling the solver, which is done once"
     with stop_on_interrupt() as should_stop, progress_display(first_words) as show:
-        result = solver.solve(case, study, on_progress=show, should_stop=should_stop)
+        result = solver.solve(case, study, on_progress=show, on_miss=show_miss, should_stop=should_stop)
     snapshot = Snapshot.of(case, result)
     try:
         if out:

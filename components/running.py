@@ -164,8 +164,14 @@ def live_status(entry: Entry) -> list[Component]:
         seconds = number(time.time() - entry.started)
         title = _("Stopping") if entry.stop_asked else _("Searching, $seconds s", seconds=seconds)
         best = entry.newer_bounds or entry.summary
-        detail = gap_sentence(best.gap) if best else _("Looking for a first plan.")
-    return [html.Strong(title, className=None if entry.started else "not-started"), html.Span(detail)]
+        looking = _("No plan yet. One may still exist.") if entry.reasons else _("Looking for a first plan.")
+        detail = gap_sentence(best.gap) if best else looking
+    miss = [html.Span(in_screen_words(reason)) for reason in entry.reasons]
+    return [
+        html.Strong(title, className=None if entry.started else "not-started"),
+        html.Span(detail),
+        *([html.P(miss, className="warning miss")] if miss else []),
+    ]
 
 
 @callback(

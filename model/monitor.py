@@ -5,23 +5,28 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf, isfinite
 
-from model.pricing import Pricer, Pricing
+from model.pricing import Pricer
+from model.problem import Design
 from model.result import Iteration, Phase, PublishedStop
 
 POINT_SECONDS = 0.05  # between points of the history; more as the run grows long
 PLAN_SECONDS = 0.5
+FIRST_MISS_SECONDS = 1.0  # most runs have a plan by then, and their first misses mean nothing
 PUBLISHING_SHARE = 0.1  # of the run, at most, goes into showing plans that are not final
 
 
 class Monitor:
-    """The `Watch` of the masters that solve the real problem. Every bound given to it must be proven."""
+    """The `Watch` of the masters that solve the real problem. Every bound given to it must be proven.
+
+    `publish` is called when there is a better plan, or else a design that comes closer to the limits.
+    """
 
     def __init__(
         self,
         pricer: Pricer,
         started: float,
         on_progress: Callable[[Iteration], object] | None,
-        publish: Callable[["Monitor"], object] | None,
+        publish: Callable[["Monitor"], object],
         should_stop: Callable[[], bool] | None,
     ) -> None:
         self.pricer, self.started = pricer, started
@@ -34,7 +39,7 @@ class Monitor:
         self.published_stop: PublishedStop | None = None
         self.first_plan_seconds: float | None = None
         self.stopped = False
-        self._published: Pricing | None = None
+        self._published: Design | None = None
         self._next_point = self._next_plan = 0.0
 
     def seconds(self) -> float:
@@ -62,8 +67,9 @@ class Monitor:
             self.first_plan_seconds = now
         if first or now >= self._next_point:
             self.mark(self.phase)
-        if self.publish and best is not self._published and now >= self._next_plan:
-            self._published = best
+        news = best.design if best else self.pricer.closest if now >= FIRST_MISS_SECONDS else None
+        if news != self._published and (first or now >= self._next_plan):
+            self._published = news
             self.publish(self)
             self._next_plan = now + max(PLAN_SECONDS, (self.seconds() - now) / PUBLISHING_SHARE)
 

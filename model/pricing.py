@@ -1,7 +1,7 @@
 """The oracle: a design's exact cost through the middle and lower levels, and the scenario that shows it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -142,12 +142,17 @@ def cost_under(problem: Problem, design: Design, scenarios: Sequence[RobustScena
 
 
 class Pricer:
-    """Prices each design of one problem once, and remembers the best."""
+    """Prices each design of one problem once, and remembers the best.
+
+    Until there is a best, `closest` is the design that misses the limits by least, on its worst day.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.priced: dict[Design, Pricing] = {}
         self.best: Pricing | None = None
+        self.closest: Design | None = None
+        self._least_miss = np.inf
         self.last_step = LastStep(problem.study)
         self._scenarios: dict[RobustScenario, RobustScenario] = {}
 
@@ -162,7 +167,14 @@ class Pricer:
                 found = price(self.problem, design, self.last_step)
             # Most designs share their worst case, and one copy of it is enough.
             shared = self._scenarios.setdefault(found.scenario, found.scenario)
-            self.priced[design] = found = Pricing(**{**vars(found), "scenario": shared})
+            self.priced[design] = found = replace(found, scenario=shared)
             if found.upper < self.upper:
                 self.best = found
+            elif self.best is None and found.breach and found.breach.excess < self._least_miss:
+                self._note_miss(design)
         return self.priced[design]
+
+    def _note_miss(self, design: Design) -> None:
+        breaches = map(self.problem.feeders(design).breach, self.problem.boxes(design))
+        if (miss := max(breach.excess for breach in breaches if breach)) < self._least_miss:
+            self.closest, self._least_miss = design, miss

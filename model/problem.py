@@ -11,7 +11,7 @@ from model.lower.box import Box
 from model.lower.feeders import Battery, Feeders, station_battery
 from model.middle.assignment import Drivers
 from model.middle.demand import Demand, build_demand
-from model.middle.response import build_drivers
+from model.middle.response import build_drivers, respond
 from model.middle.roads import RoadMap, road_map
 from model.study import Study
 from model.upper import economics
@@ -78,6 +78,11 @@ class Problem:
         least_pv, most_pv = self.pv_range_kw()
         placement = (np.arange(len(self.case.nodes))[:, None] == self.hub_node[list(sites)]).astype(float)
         return self.loads.plus(placement @ (charging_kw - most_pv), placement @ (charging_kw - least_pv))
+
+    def boxes(self, design: Design) -> list[Box]:
+        """Each demand scenario's, with the drivers' response. Empty where the sessions do not fit."""
+        response = respond(self.drivers, self.demand, design.sites)
+        return [self.box(design.sites, load_kw) for load_kw in response.load_kw] if response else []
 
     def with_fleet(self, fleet: int) -> "Problem":
         """The same days with every weighted one at this fleet size."""

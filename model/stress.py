@@ -13,7 +13,7 @@ from model.arrays import Flags, Floats
 from model.case import HOURS, Case
 from model.lower.ac import PowerFlow, ac_flow
 from model.lower.feeders import Feeders
-from model.lower.limits import TOLERANCE
+from model.lower.limits import TOLERANCE, substation_limits
 from model.lower.many_days import loss_costs, with_storage
 from model.middle.assignment import Drivers
 from model.middle.demand import DAY_SHARE, SEASONS, DayKind, Demand, fleet_quantile, simulate_days
@@ -115,21 +115,21 @@ def _ac_days(feeders: Feeders, p_kw: Floats, q_kvar: Floats) -> Iterator[PowerFl
         yield from (ac_flow(feeders.tree, p_kw[:, d], q_kvar[:, d], *grid) for d in range(p_kw.shape[1]))
 
 
-def _outside(values: Floats, low: float | None, high: float | None, size: float) -> Flags:
-    """(day,) for values that are (place, whole days of hours)."""
-    least, most = (-np.inf if low is None else low), (np.inf if high is None else high)
-    beyond = (values < least - TOLERANCE * size) | (values > most + TOLERANCE * size)
-    return np.count_nonzero(beyond.reshape(len(values), -1, HOURS), axis=(0, 2)) > 0
+def _days_past(excess: Floats) -> Flags:
+    """(day,) for shares by which a limit is missed, (place, whole days of hours)."""
+    return np.count_nonzero(excess.reshape(len(excess), -1, HOURS) > TOLERANCE, axis=(0, 2)) > 0
 
 
 def _broken_limits(feeders: Feeders, flow: PowerFlow) -> dict[str, Flags]:
     study, source = feeders.study, feeders.tree.parent < 0
-    loading = np.hypot(flow.p_kw, flow.q_kvar) / feeders.tree.capacity_kva[:, None]
+    voltage = np.maximum(study.v_min_pu - flow.v_pu, flow.v_pu - study.v_max_pu)
+    supply = np.zeros(flow.p_kw[source].shape)
+    for limit in substation_limits(study):
+        supply = np.maximum(supply, limit.sign * (flow.supply(limit.unit)[source] - limit.bound) / limit.size)
     return {
-        "voltage": _outside(flow.v_pu, study.v_min_pu, study.v_max_pu, 1) | (not flow.converged),
-        "lines": _outside(loading, None, 1, 1),
-        "substation": _outside(flow.p_kw[source], study.substation_min_kw, study.substation_max_kw, 1000)
-        | _outside(flow.q_kvar[source], study.substation_min_kvar, study.substation_max_kvar, 1000),
+        "voltage": _days_past(voltage) | (not flow.converged),
+        "lines": _days_past(flow.loading(feeders.tree) - 1),
+        "substation": _days_past(supply),
     }
 
 

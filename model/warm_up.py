@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from model.case import HOURS, Case
+from model.diagnosis.every_tree import no_tree_fits
 from model.kernels import cache_marker
 from model.masters.compact.tables import LimitPoint
 from model.masters.local.search import LocalSearch
@@ -50,6 +51,7 @@ def warm_up() -> None:
     watch = Unwatched()
     local = LocalSearch(pricer, watch)
     design = local.cool(local.latest, effort=1)
+    no_tree_fits(local.compact, watch)
     relaxation = relax(pricer.problem, local.scenario, [LimitPoint(0, 0, True, True)], design, 1.0)
     tree = Tree(relaxation, pricer, watch, design)
     while tree.frontier:

@@ -54,6 +54,7 @@ class Entry(Record):
     """A run without its result. `revision` counts its plans, so it is 0 until there is one.
 
     `worker` is who holds the run: whoever asked for it while it waits, and then its solver.
+    `reasons` say why it ended without a final plan, or which limits keep it from a first one.
     """
 
     id: str
@@ -225,9 +226,14 @@ class Library:
     def report_progress(self, run_id: str, progress: Sequence[Iteration]) -> None:
         self._write(f"UPDATE runs SET progress = ? WHERE id = ? AND {ACTIVE}", _json(progress), run_id)
 
+    def report_miss(self, run_id: str, reasons: Iterable[Fault]) -> None:
+        """Why the run has no plan so far."""
+        sql = f"UPDATE runs SET reasons = ? WHERE id = ? AND revision = 0 AND {ACTIVE}"
+        self._write(sql, _json(reasons), run_id)
+
     def report_plan(self, run_id: str, result: Result, *, final: bool = False) -> None:
         with transaction(self.path) as connection:
-            sql = f"UPDATE runs SET state = ? WHERE id = ? AND {ACTIVE}"
+            sql = f"UPDATE runs SET state = ?, reasons = '[]' WHERE id = ? AND {ACTIVE}"
             if connection.execute(sql, ("done" if final else "running", run_id)).rowcount:
                 _put_result(connection, run_id, result)
             if final:

@@ -63,7 +63,7 @@ class Pool(ABC):
             )
             self.library.report_plan(entry.id, result.model_copy(update={"bounds": bounds, "run": run}))
         if entry.stop_asked:
-            self.library.end(entry.id, "done" if entry.revision else "no-plan")
+            self.library.end(entry.id, "done" if entry.revision else "no-plan", entry.reasons)
         else:
             self.library.end(entry.id, "failed", [Fault(problem=cause)])
 

@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 from model.errors import Fault, InfeasibleError, InputError, UnsolvedError
-from model.notices import notice
+from model.notices import Notice, notice
 from model.result import Iteration, Result
 from plans.database import LibraryError
 from plans.library import Library
@@ -37,6 +37,9 @@ class Reporter:
 
     def on_plan(self, result: Result) -> None:
         self.library.report_plan(self.run_id, result)
+
+    def on_miss(self, reasons: list[Notice]) -> None:
+        self.library.report_miss(self.run_id, (Fault(problem=reason) for reason in reasons))
 
     def should_stop(self) -> bool:
         if not self.stopping and time.monotonic() - self.polled_at >= STOP_POLL_SECONDS:
@@ -83,5 +86,6 @@ def _solve(library: Library, run_id: str) -> Result:
         entry.study,
         on_progress=reporter.on_progress,
         on_plan=reporter.on_plan,
+        on_miss=reporter.on_miss,
         should_stop=reporter.should_stop,
     )

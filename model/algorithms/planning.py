@@ -12,12 +12,15 @@ from model.algorithms.ccg import (
     relative_gap,
 )
 from model.algorithms.tracking import fleet_is_uncertain, track
+from model.diagnosis.every_tree import no_tree_fits
 from model.masters.local.search import LocalSearch, cheapest_build
 from model.masters.protocol import MasterFactory, PlanningMaster
-from model.monitor import Monitor
+from model.monitor import Aside, Monitor
 from model.pricing import RobustScenario, high_load_scenario
 from model.problem import Design
 from model.result import Phase
+
+CLOSEST_TRIES, CLOSEST_SECONDS = 2, 2.0
 
 _PHASE_OF_MOVE: dict[Move, Phase] = {
     "exploration": "exploration",
@@ -46,14 +49,31 @@ def _close(
             return
 
 
+def _face_limits(monitor: Monitor, local: LocalSearch) -> None:
+    """Where the cheap designs all break a limit: find one that does not, or prove that there is none."""
+    if not no_tree_fits(local.compact, monitor, effort=0.1):
+        local.approach_limits()
+        if monitor.pricer.best:
+            local.start()
+        if monitor.pricer.best or not no_tree_fits(local.compact, monitor):
+            return
+    monitor.report(inf)
+    # Only to say how far off the limits are.
+    local.watch = Aside(monitor, monitor.seconds() + CLOSEST_SECONDS)
+    for _ in range(CLOSEST_TRIES):
+        local.approach_limits()
+
+
 def optimise(monitor: Monitor, local: LocalSearch, make_master: MasterFactory) -> None:
     """Leaves the best plan with the pricer and the proven bound with the monitor."""
     pricer = monitor.pricer
     problem, study = pricer.problem, pricer.problem.study
     monitor.report(problem.investment(cheapest_build(problem)))
     local.start()
+    if pricer.best is None:
+        _face_limits(monitor, local)
     monitor.mark("start")
-    if monitor.interrupted() or is_proven(monitor):
+    if monitor.interrupted() or is_proven(monitor) or monitor.bound == inf:
         return
 
     scenarios = [pricer.best.scenario if pricer.best else high_load_scenario(problem)]

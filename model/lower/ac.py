@@ -21,6 +21,13 @@ class PowerFlow:
     loss_kw: Floats
     converged: bool
 
+    def supply(self, unit: str) -> Floats:
+        return self.p_kw if unit == "kW" else self.q_kvar
+
+    def loading(self, tree: Tree) -> Floats:
+        """The feeding line's apparent power as a share of its capacity."""
+        return np.hypot(self.p_kw, self.q_kvar) / tree.capacity_kva[:, None]
+
 
 def linear_flow(tree: Tree, p_kw: Floats, q_kvar: Floats, nominal_kv: float, source_pu: float) -> PowerFlow:
     """Linear DistFlow, as the planning model sees it."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -42,6 +42,32 @@ class Breach:
     excess: float  # about the share of the limit
 
 
+class SubstationLimit(NamedTuple):
+    """`sign * supply <= sign * bound` at each substation."""
+
+    setting: str
+    bound: float
+    sign: int
+    unit: Literal["kW", "kvar"]
+
+    @property
+    def size(self) -> float:
+        """What a miss is measured against. A bound of zero has a size too."""
+        return max(abs(self.bound), 1000.0)
+
+
+def substation_limits(study: Study) -> list[SubstationLimit]:
+    """Those that are set, equations (30) and (31)."""
+    every: list[tuple[str, int, Literal["kW", "kvar"]]] = [
+        ("substation_max_kw", 1, "kW"),
+        ("substation_min_kw", -1, "kW"),
+        ("substation_max_kvar", 1, "kvar"),
+        ("substation_min_kvar", -1, "kvar"),
+    ]
+    bounds = ((key, getattr(study, key), sign, unit) for key, sign, unit in every)
+    return [SubstationLimit(*limit) for limit in bounds if limit[1] is not None]
+
+
 def drop_factor(nominal_kv: float) -> float:
     """Squared voltage in p.u. falls by this times (r P + x Q), in ohm and kW."""
     return 2 / (1000 * nominal_kv**2)
@@ -68,16 +94,11 @@ def limits(tree: Tree, box: Box, study: Study, nominal_kv: float) -> Iterator[Li
     yield Limit("v_min_pu", lowest - study.v_min_pu**2, "drop", factor * ones, True, True)
     yield Limit("v_max_pu", study.v_max_pu**2 - highest, "drop", -factor * ones, False, False)
 
-    for setting, flow, sign, active in (
-        ("substation_max_kw", p_high, 1, True),
-        ("substation_min_kw", p_low, -1, True),
-        ("substation_max_kvar", q_high, 1, False),
-        ("substation_min_kvar", q_low, -1, False),
-    ):
-        if (bound := getattr(study, setting)) is not None:
-            size = max(abs(bound), 1000.0)
-            room = np.where(fed[:, None], np.inf, sign * (bound - flow) / size)
-            yield Limit(setting, room, "flow", active * sign / size * ones, sign > 0, sign > 0)
+    for limit in substation_limits(study):
+        active, high = limit.unit == "kW", limit.sign > 0
+        flow = ((q_low, q_high), (p_low, p_high))[active][high]
+        room = np.where(fed[:, None], np.inf, limit.sign * (limit.bound - flow) / limit.size)
+        yield Limit(limit.setting, room, "flow", active * limit.sign / limit.size * ones, high, high)
 
 
 def worst_breach(tree: Tree, box: Box, study: Study, nominal_kv: float) -> Breach | None:

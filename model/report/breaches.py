@@ -7,7 +7,7 @@ import numpy as np
 from model.arrays import Floats
 from model.case import HOURS
 from model.lower.ac import PowerFlow
-from model.lower.limits import TOLERANCE
+from model.lower.limits import TOLERANCE, substation_limits
 from model.notices import Notice, clock, notice
 from model.problem import Problem
 from model.upper.tree import Tree
@@ -44,7 +44,7 @@ def _voltages(problem: Problem, flow: PowerFlow) -> Iterator[Notice]:
 
 def _lines(problem: Problem, tree: Tree, flow: PowerFlow) -> Iterator[Notice]:
     kva = np.hypot(flow.p_kw, flow.q_kvar)
-    node, column = _worst(kva / tree.capacity_kva[:, None])
+    node, column = _worst(flow.loading(tree))
     if kva[node, column] > tree.capacity_kva[node] * (1 + TOLERANCE):
         yield notice(
             "The line $line carries $value kVA at $hour, $excess kVA over its capacity of $limit kVA.",
@@ -58,27 +58,21 @@ def _lines(problem: Problem, tree: Tree, flow: PowerFlow) -> Iterator[Notice]:
 
 
 def _substations(problem: Problem, tree: Tree, flow: PowerFlow) -> Iterator[Notice]:
-    for setting, supply, sign, unit in (
-        ("substation_max_kw", flow.p_kw, 1, "kW"),
-        ("substation_min_kw", flow.p_kw, -1, "kW"),
-        ("substation_max_kvar", flow.q_kvar, 1, "kvar"),
-        ("substation_min_kvar", flow.q_kvar, -1, "kvar"),
-    ):
-        if (limit := getattr(problem.study, setting)) is None:
-            continue
-        beyond = np.where(tree.parent[:, None] < 0, sign * (supply - limit), -np.inf)
+    for limit in substation_limits(problem.study):
+        supply = flow.supply(limit.unit)
+        beyond = np.where(tree.parent[:, None] < 0, limit.sign * (supply - limit.bound), -np.inf)
         node, column = _worst(beyond)
-        if beyond[node, column] > TOLERANCE * max(abs(limit), 1000):
+        if beyond[node, column] > TOLERANCE * limit.size:
             yield notice(
                 "The substation $node supplies $value $unit at $hour, $excess $unit beyond its limit of "
                 "$limit $unit.",
-                setting,
+                limit.setting,
                 node=problem.network.node_ids[node],
                 value=f"{supply[node, column]:,.0f}",
-                unit=unit,
+                unit=limit.unit,
                 hour=clock(column % HOURS),
                 excess=f"{beyond[node, column]:,.1f}",
-                limit=f"{limit:,.0f}",
+                limit=f"{limit.bound:,.0f}",
             )
 
 

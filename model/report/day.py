@@ -7,7 +7,7 @@ from model.case import HOURS, Path
 from model.lower.feeders import Feeders
 from model.middle.response import Response
 from model.problem import Design, Problem
-from model.report.operation import Operation, loading
+from model.report.operation import Operation
 from model.result import Day, LineDay, NodeDay, StationDay, Trip
 from model.upper.network import nearest_hubs
 
@@ -28,7 +28,7 @@ def _geometry(problem: Problem, corridor: int) -> Path | None:
 
 def _lines(problem: Problem, feeders: Feeders, operation: Operation) -> tuple[LineDay, ...]:
     tree, ids, flow = feeders.tree, problem.network.node_ids, operation.flow
-    shares = loading(feeders, flow)
+    shares = flow.loading(tree)
     return tuple(
         LineDay.model_validate(
             {

@@ -33,11 +33,6 @@ class Operation:
         return float(self.flow.v_pu[:, :HOURS].min())
 
 
-def loading(feeders: Feeders, flow: PowerFlow) -> Floats:
-    """(node, column): the feeding line's apparent power as a share of its capacity."""
-    return np.hypot(flow.p_kw, flow.q_kvar) / feeders.tree.capacity_kva[:, None]
-
-
 def _dispatched_points(
     problem: Problem, feeders: Feeders, box: Box, worst: WorstCase
 ) -> tuple[Dispatch, list[Box]]:

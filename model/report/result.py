@@ -18,7 +18,7 @@ from model.pricing import Pricing
 from model.problem import Design, Problem
 from model.report.breaches import broken_limits
 from model.report.day import hardest_day, trips
-from model.report.operation import Operation, loading, operate
+from model.report.operation import Operation, operate
 from model.result import AcCheck, Alternative, Bounds, Costs, Plan, Result, Run, Status
 from model.upper.economics import DAYS
 
@@ -92,7 +92,7 @@ def _ac_check(
         v_min_pu=flow.v_pu.min(),
         v_max_pu=flow.v_pu.max(),
         peak_loss_kw=flow.loss_kw.sum(axis=0).max(),
-        max_loading=loading(feeders, flow).max(),
+        max_loading=flow.loading(feeders.tree).max(),
         linear_v_min_pu=min(operation.linear_v_min_pu for operation in operations),
         converged=flow.converged,
         within_limits=not warnings,

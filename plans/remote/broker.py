@@ -12,6 +12,7 @@ from kombu.exceptions import OperationalError
 
 from model.case import Case
 from model.errors import Fault
+from model.notices import Notice, notice
 from model.record import Record
 from model.result import Iteration
 from model.study import Study
@@ -26,6 +27,14 @@ KEEP_SECONDS = 7 * 86_400  # a result waits this long for a server that is away
 CLOSED_SECONDS = 86_400
 
 AWAY = (redis.RedisError, OperationalError)
+BROKER_AWAY = notice("Redis does not answer, so the workers cannot be reached. Runs go on when it is back.")
+
+
+def why_away(error: Exception) -> Notice:
+    """A wrong password, a full memory or a full disk is an answer, and waiting will not mend it."""
+    if isinstance(error, redis.ResponseError | redis.AuthenticationError):
+        return notice("Redis refuses: $reason", reason=error)
+    return BROKER_AWAY
 
 
 class Order(Record):

@@ -13,7 +13,7 @@ from plans.database import LibraryError
 from plans.library import Entry, Library, release
 from plans.log import log, log_ending, log_launch
 from plans.pool import Pool, cannot_save
-from plans.remote.broker import AWAY, Broker, Order, Report, Status
+from plans.remote.broker import AWAY, Broker, Order, Report, Status, why_away
 
 BUSY_POLL_SECONDS = 0.1
 IDLE_POLL_SECONDS = 1
@@ -21,7 +21,6 @@ SILENCE_SECONDS = 20  # then a worker counts as lost
 RESEND_SECONDS = 5
 STOP_WAIT_SECONDS = 3  # then a run ends here, with the last plan that its worker sent
 
-BROKER_AWAY = notice("Redis does not answer, so the workers cannot be reached. Runs go on when it is back.")
 BROKER_GARBLED = notice("What Redis holds cannot be read. The server's log has more.")
 NO_WORKER = notice("No worker is connected. Runs begin when one is started with: voltsite worker")
 
@@ -92,7 +91,7 @@ class Dispatcher(Pool):
                 self._follow(self.library.entry(run_id), heard)
             problem = None if self.workers else NO_WORKER
         except AWAY as error:
-            problem, cause = BROKER_AWAY, f" ({error})"
+            problem, cause = why_away(error), f" ({error})"
             for heard in list(self.runs.values()):
                 heard.beat_at = time.monotonic()  # no worker is to blame for this silence
         except LibraryError as error:
@@ -152,5 +151,7 @@ class Dispatcher(Pool):
             heard.revision = report.revision
         if report.state == "running":
             self.library.report_progress(entry.id, report.progress)
+            if report.reasons != entry.reasons:
+                self.library.report_miss(entry.id, report.reasons)
         elif report.state not in ("waiting", "done"):
             self.library.end(entry.id, report.state, report.reasons)

@@ -79,7 +79,7 @@ class Worker:
             self.broker.announce(self.name)
         except AWAY as error:
             if was_connected is not False:
-                log.warning("Redis does not answer (%s). The worker keeps trying.", error)
+                log.warning("Redis cannot be used (%s). The worker keeps trying.", error)
             return False
         if not was_connected:
             log.info("Worker %s is connected (Ctrl+C ends it).", self.name)

@@ -143,6 +143,15 @@ def test_an_infeasible_study_names_its_control_and_leaves_the_last_plan(page, so
     expect(setting(page, "line_capacity_kva").locator("input")).to_be_focused()
 
 
+def test_a_run_at_the_edge_of_a_limit_says_how_far_off_it_is_and_stop_keeps_that(page):
+    visit(page, {"line_capacity_kva": 3650}, case=FIXED_DAY)
+    page.locator(".run").click()
+    expect(page.locator("#live-status .miss")).to_contain_text("kVA over its capacity of 3,650 kVA")
+    page.locator("#stop").click()
+    expect(page.locator(".problem")).to_contain_text("kVA over its capacity of 3,650 kVA")
+    expect(page.locator(".mend")).to_contain_text("Line capacity")
+
+
 def test_the_same_settings_are_answered_from_the_library(page, solved, library):
     known, runs = solved(), len(library.entries())
     visit(page, case=FIXED_DAY)

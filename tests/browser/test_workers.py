@@ -17,8 +17,10 @@ from model.study_checks import make_study
 from plans.database import LibraryError
 from plans.library import Library
 from plans.remote import dispatcher
-from plans.remote.broker import TASK, Broker
+from plans.remote.broker import BROKER_AWAY, TASK, Broker
 from plans.snapshot import read_snapshot
+from plans.studies.questions import station_types
+from plans.studies.shelf import Shelf
 from tests.browser import screen
 from tests.browser.screen import ENDLESS
 from tests.browser.sharing import about_to_run, ended, first_plan, health, kill, told
@@ -95,6 +97,29 @@ def test_a_browser_run_is_watched_found_again_and_stopped(office, server, librar
     expect(page.locator(".verdict .badge")).to_have_text("Stopped")
     screen.expect_on_map(page, library.result(run_id))
     until(lambda: any(f"Run {run_id} ended: done" in log for log in office.logs()))
+
+
+def test_a_study_of_the_dashboard_runs_on_both_workers(pool):
+    case, shelf = tiny_case(), Shelf(pool)
+    saved = shelf.add(pool.library.keep_case(case), station_types(case, make_study(case)))
+    shelf.start(saved)
+    until(lambda: not shelf.is_running(saved.id))
+    assert shelf.statuses(shelf.read(saved.case_key, saved.id)) == ["optimal"] * 3
+    assert len({entry.worker for entry in pool.library.entries()}) == 2
+
+
+def test_a_workers_nearest_miss_reaches_the_server_while_it_searches(pool):
+    run_id = launch(pool, load_case(screen.FIXED_DAY), line_capacity_kva=3650)
+    assert "over its capacity" in str(until(lambda: pool.library.entry(run_id).reasons)[-1])
+    assert pool.library.entry(run_id).active
+    pool.library.ask_to_stop(run_id)
+    assert "over its capacity" in str(ended(pool.library, run_id).reasons[-1])
+
+
+def test_a_redis_that_refuses_is_not_called_silent(office, tmp_path):
+    wrong = office.redis.url.rsplit("/", 1)[0] + "/99"
+    with closing(dispatcher.Dispatcher(Library(tmp_path), wrong)) as pool:
+        assert "Redis refuses: DB index is out of range" in str(pool.trouble())
 
 
 def test_a_run_outlives_its_server_and_a_redis_that_comes_back_empty(office, server, library):
@@ -177,6 +202,6 @@ def test_stop_keeps_the_last_plan_while_redis_is_away(office, pool, monkeypatch)
     run_id = launch(pool, plan.case)
     library.claim(run_id, "a worker")
     library.report_plan(run_id, library.result(library.keep_snapshot(plan)))
-    until(lambda: pool.trouble() == dispatcher.BROKER_AWAY)
+    until(lambda: pool.trouble() == BROKER_AWAY)
     library.ask_to_stop(run_id)
     assert ended(library, run_id).state == "done" and library.result(run_id).plan == plan.plan

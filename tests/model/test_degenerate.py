@@ -150,7 +150,7 @@ def test_sitings_taken_one_at_a_time_give_the_same_optimum(situation, limit, mon
 
 
 def test_tracking_claims_no_gap_where_a_larger_fleet_has_no_plan():
-    monitor = Monitor(Pricer(build_problem(*random_case(0))), time.monotonic(), None, None, None)
+    monitor = Monitor(Pricer(build_problem(*random_case(0))), time.monotonic(), None, lambda _: None, None)
     finds_no_plan = SimpleNamespace(solve=lambda *_: Answer(None, inf, inf))
     track(monitor, lambda *_: finds_no_plan)
     assert monitor.history[-1].upper is not None

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from model.arrays import Flags, Floats, Ints
-from model.lower.limits import TOLERANCE, drop_factor
+from model.lower.limits import TOLERANCE, drop_factor, substation_limits
 from model.masters.compact.basis import Basis, ScaledLoads, typical_dispatch_kw
 from model.middle.assignment import Drivers
 from model.pricing import Pricing
@@ -107,20 +107,22 @@ class Compact:
         )
 
 
-def _limits(problem: Problem, high: Flags) -> Limits:
+def limits_at(problem: Problem, high: Flags) -> Limits:
+    """For points of high load, or else of low."""
     study = problem.study
-
-    def bound(value: float | None, sign: int) -> float:
-        return np.inf if value is None else sign * value + MARGIN * max(abs(value), 1000.0)
-
+    most: dict[tuple[str, int], float] = {
+        (s.unit, s.sign): s.sign * s.bound + MARGIN * s.size for s in substation_limits(study)
+    }
+    drawn_kw, returned_kw, drawn_kvar, returned_kvar = (
+        most.get((unit, sign), np.inf) for unit in ("kW", "kvar") for sign in (1, -1)
+    )
     source = study.substation_pu**2
     fall = np.where(high, source - study.v_min_pu**2, study.v_max_pu**2 - source) + MARGIN
-    most_kvar, most_returned_kvar = bound(study.substation_max_kvar, 1), bound(study.substation_min_kvar, -1)
     return Limits(
         most_drop=fall / drop_factor(problem.case.nominal_kv),
-        most_kw=np.where(high, bound(study.substation_max_kw, 1), bound(study.substation_min_kw, -1)),
-        least_kvar=-np.where(high, most_returned_kvar, most_kvar),
-        most_kvar=np.where(high, most_kvar, most_returned_kvar),
+        most_kw=np.where(high, drawn_kw, returned_kw),
+        least_kvar=-np.where(high, returned_kvar, drawn_kvar),
+        most_kvar=np.where(high, drawn_kvar, returned_kvar),
     )
 
 
@@ -176,7 +178,7 @@ def compact_problem(
             cost=network.cost[corridors],
             required=network.required[corridors],
         ),
-        limits=_limits(problem, high.astype(bool)),
+        limits=limits_at(problem, high.astype(bool)),
         loads=Loads(basis.active.shape[-1], _rows(node_rows, nodes), _rows(station_rows, nodes)),
         market=Market(
             drivers=drivers,

@@ -8,7 +8,7 @@ from model.masters.compact.basis import loss_basis, scaled_loads
 from model.masters.compact.tables import Compact, LimitPoint, breach_point, compact_problem
 from model.masters.local.annealing import NEAR_SITES, Schedule, Walk, anneal
 from model.masters.protocol import Watch
-from model.pricing import Pricer, RobustScenario, high_load_scenario
+from model.pricing import Pricer, Pricing, RobustScenario, high_load_scenario
 from model.problem import Design, Problem
 from model.upper.siting import first_siting
 from model.upper.tree import lightest_lines
@@ -18,6 +18,10 @@ STAGES = 24
 COOLING = 0.01  # the last temperature as a share of the first
 FIRST_EFFORTS = (5, 30, 100, 100, 100)
 MOST_LIMIT_POINTS = 16
+# While no design keeps the limits: temperatures as shares of a limit, and a miss's weight against the cost.
+MISS_TEMPERATURES = (0.3, 0.004)
+MISS_WEIGHT = 10
+MISS_EFFORT = 400
 # A kernel call does about this many operations at most, so that Stop is soon answered.
 CALL_WORK = 5e7
 # On a large case the effort is cut to this many a stage, so that the proof can begin.
@@ -113,22 +117,53 @@ class LocalSearch:
         while True:
             pricing = self.pricer(self.latest)
             self.watch.report(-np.inf)
-            point = breach_point(pricing)
-            if point and point not in self.points and len(self.points) < MOST_LIMIT_POINTS:
-                self.points.append(point)
-                self._model(self.scenario)
-            elif pricing is self.pricer.best and pricing.scenario not in tried and len(tried) < 3:
+            if pricing is self.pricer.best and pricing.scenario not in tried and len(tried) < 3:
                 tried.add(pricing.scenario)
                 self._model(pricing.scenario)
-            else:
+            elif not self._learn_limit(pricing):
                 return
             if self.watch.interrupted():
                 return
             self.latest = self.cool(self.latest, effort, heat / 3)
 
+    def _learn_limit(self, pricing: Pricing) -> bool:
+        """Whether the price shows a new hour in which a limit can break."""
+        point = breach_point(pricing)
+        if not point or point in self.points or len(self.points) >= MOST_LIMIT_POINTS:
+            return False
+        self.points.append(point)
+        self._model(self.scenario)
+        return True
+
+    def approach_limits(self) -> None:
+        """Cool on the miss of the limits with little thought for cost, and again for each new hour of one."""
+        hottest, coldest = MISS_TEMPERATURES
+        self.latest = self.pricer.closest or self.latest
+        while not self.watch.interrupted():
+            self.latest = self._cool_miss(self.latest, hottest, coldest)
+            pricing = self.pricer(self.latest)
+            self.watch.report(-np.inf)
+            if not self._learn_limit(pricing):
+                return
+            hottest = 5 * coldest
+
+    def _cool_miss(self, start: Design, hottest: float, coldest: float) -> Design:
+        effort = MISS_EFFORT * np.log(hottest / coldest) / np.log(MISS_TEMPERATURES[0] / coldest)
+        exchanges, station_moves, calls = self._moves(effort, max(len(start.sites), 1))
+        walk, best = self.walk(start), self.walk(start)
+        best_cost, cost, _ = self.step(Schedule(0.0, 0.0, 0, 0, 0), walk, best, np.inf)
+        penalty = MISS_WEIGHT * max(abs(cost) if cost < np.inf else 1.0, 1.0)
+        for share in [*np.geomspace(hottest, coldest, STAGES * calls).tolist(), 0.0]:
+            seed = int(self.random.integers(2**32))
+            schedule = Schedule(penalty * share, penalty, exchanges, station_moves, seed)
+            best_cost = self.step(schedule, walk, best, best_cost)[0]
+            if self.watch.interrupted():
+                break
+        return self.design(best if best_cost < np.inf else walk)
+
     def start(self) -> None:
-        """A plan within milliseconds, then better ones."""
+        """A plan within milliseconds, then better ones. It gives up early where the limits allow none."""
         for effort in FIRST_EFFORTS:
             self.run(effort)
-            if self.watch.interrupted():
+            if self.watch.interrupted() or (effort == FIRST_EFFORTS[-1] and self.pricer.best is None):
                 return

@@ -7,7 +7,7 @@ import numpy as np
 
 from model.case import HOURS
 from model.lower.box import Box
-from model.lower.limits import TOLERANCE, drop_factor, limits
+from model.lower.limits import TOLERANCE, SubstationLimit, drop_factor, limits, substation_limits
 from model.masters.milp.flows import add_power_balance, links_of
 from model.masters.milp.investment import Links
 from model.masters.milp.loads import Day, Loads, NodeLoads
@@ -31,21 +31,19 @@ class LimitedHour:
         self.p = add_power_balance(program, self.problem.network, arcs, p_loads)
         self.q = add_power_balance(program, self.problem.network, arcs, q_loads)
         self.rating = self.problem.network.capacity_kva[arcs.corridor] / KW * (1 + SLACK)
-        self.add_substation_limits(self.p, p_loads, study.substation_min_kw, study.substation_max_kw)
-        self.add_substation_limits(self.q, q_loads, study.substation_min_kvar, study.substation_max_kvar)
+        for limit in substation_limits(study):
+            self.add_substation_limit(
+                limit, *((self.p, p_loads) if limit.unit == "kW" else (self.q, q_loads))
+            )
         self._angles: set[int] = set()
         self._has_voltages = self._has_cones = False
 
-    def add_substation_limits(
-        self, flow: Variables, loads: NodeLoads, least: float | None, most: float | None
-    ) -> None:
+    def add_substation_limit(self, limit: SubstationLimit, flow: Variables, loads: NodeLoads) -> None:
         """Equations (30) and (31)."""
+        ceiling = (limit.sign * limit.bound + SLACK * limit.size) / KW
         for node in np.flatnonzero(self.problem.network.is_substation):
             supply = loads.value[node] - self.arcs.inflow(flow, node)
-            for sign, limit in ((-1, least), (1, most)):
-                if limit is not None:
-                    ceiling = (sign * limit + SLACK * max(abs(limit), KW)) / KW
-                    self.program.add("substation_limit", [sign * supply <= ceiling])
+            self.program.add("substation_limit", [limit.sign * supply <= ceiling])
 
     def add_voltage_limits(self) -> None:
         """Equations (27) and (29), in hundredths of a squared p.u. above the substation's."""

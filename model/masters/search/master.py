@@ -62,10 +62,7 @@ class SearchMaster:
         points = dict.fromkeys(filter(None, map(breach_point, pricer.priced.values())))
         self._points, self._scenario = list(points)[-MOST_LIMIT_POINTS:], best.scenario if best else fallback
         self._seen, self._surprises = len(pricer.priced), 0
-        misses = [
-            (pricing.breach.excess, design) for design, pricing in pricer.priced.items() if pricing.breach
-        ]
-        example = best.design if best else min(misses, default=(0.0, self.local.latest))[1]
+        example = best.design if best else pricer.closest or self.local.latest
         gap_cost = max(problem.study.gap, 1e-6) * max(
             abs(pricer.upper if best else problem.investment(example)), 1.0
         )
@@ -91,5 +88,7 @@ class SearchMaster:
         self._next_local_search = tree.visited + min(3 * tree.visited, LOCAL_SEARCH_EVERY)
         if rounded := tree.rounded():
             self.local.run(effort=30, heat=0.2, start=rounded)
-        if tree.visited > LOCAL_SEARCH_EVERY / 2:
+        if self.pricer.best is None:
+            self.local.approach_limits()
+        elif tree.visited > LOCAL_SEARCH_EVERY / 2:
             self.local.run(effort=100)
