@@ -50,7 +50,7 @@ def listen(host: str, port: int) -> "socket":
     import errno
     import socket
 
-    from model.errors import Fault, InputError
+    from model.errors import refusal
     from model.notices import notice
 
     try:
@@ -64,7 +64,7 @@ def listen(host: str, port: int) -> "socket":
             problem = notice(
                 "Cannot serve on $host, port $port: $reason.", host=host, port=port, reason=error
             )
-        raise InputError([Fault(problem=problem)]) from error
+        raise refusal(problem) from error
 
 
 def serve(

@@ -23,7 +23,7 @@ def export(
 
 
 def _export(snapshot: Path, to: Path, language: str) -> None:
-    from geodata.faults import refusal
+    from model.errors import refusal
     from model.notices import notice
     from plans import exports
     from plans.snapshot import read_snapshot

@@ -15,7 +15,7 @@ def stress(
     """Replay a plan on fresh days, beside the plan made with no uncertainty."""
     from commands._progress import progress_display
     from geodata.disk import check_writable, write_file
-    from geodata.faults import refusal
+    from model.errors import refusal
     from model.notices import notice
     from plans.language import speaking
     from plans.snapshot import read_snapshot

@@ -4,14 +4,14 @@ from contextlib import suppress
 
 def worker() -> None:
     """Solve runs for the servers and sweeps that share the broker in VOLTSITE_BROKER, one at a time."""
-    from model.errors import Fault, InputError
+    from model.errors import refusal
     from model.notices import notice
     from plans.log import start_log
     from plans.remote import broker_url
 
     url = broker_url()
     if url is None:
-        raise InputError([Fault(problem=notice("Set VOLTSITE_BROKER first, as in redis://HOST:6379/0."))])
+        raise refusal(notice("Set VOLTSITE_BROKER first, as in redis://HOST:6379/0."))
     from plans.remote.worker import work
 
     start_log()

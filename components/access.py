@@ -11,7 +11,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from werkzeug import Request, Response
 
-from model.errors import Fault, InputError
+from model.errors import refusal
 from model.notices import notice
 
 
@@ -44,7 +44,7 @@ def access_for(host: str, password: str, proxy_authenticates: bool, allowed: Ite
     for site in proxied:
         if not _name_in(site) or any(sign in site for sign in "/*, "):
             problem = notice("--allow-host takes a name such as plans.example.org, not $site.", site=site)
-            raise InputError([Fault(problem=problem)])
+            raise refusal(problem)
     address = _address(host)
     on_loopback = host == "localhost" or bool(address and address.is_loopback)
     if (proxied or not on_loopback) and not (password or proxy_authenticates):
@@ -52,14 +52,14 @@ def access_for(host: str, password: str, proxy_authenticates: bool, allowed: Ite
             "Other machines could read and delete every plan. Set a password in VOLTSITE_PASSWORD, "
             "or pass --proxy-authenticates if a proxy in front of voltsite signs people in."
         )
-        raise InputError([Fault(problem=problem)])
+        raise refusal(problem)
     own_names = () if on_loopback else (host.lower(), socket.gethostname().lower())
     return Access(password, frozenset(own_names), proxied)
 
 
 def guarded(application: WSGIApplication, access: Access) -> WSGIApplication:
     def guard(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        return (_refusal(Request(environ), access) or application)(environ, start_response)
+        return (_rejection(Request(environ), access) or application)(environ, start_response)
 
     return guard
 
@@ -70,7 +70,7 @@ def forbid_framing(response: Response) -> Response:
     return response
 
 
-def _refusal(request: Request, access: Access) -> Response | None:
+def _rejection(request: Request, access: Access) -> Response | None:
     host = request.headers.get("Host", "")
     if not access.knows(host):
         return Response("voltsite does not answer to this name. Start it with --allow-host NAME.\n", 400)

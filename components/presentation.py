@@ -10,7 +10,7 @@ from components.backend import PlanRef, Shown, case_of, library, shown
 from components.parts import header_button, icon
 from model.case import Case
 from model.notices import clock
-from plans.figures import coverage, hardest_hour, new_line_km
+from plans.figures import coverage, new_line_km
 from plans.language import N_, _, ngettext
 from plans.wording import case_description, case_title, number, percent
 
@@ -90,7 +90,7 @@ def caption(step: str, plan: Shown) -> str:
                 share=busiest,
             )
         return _("No new line is needed. The busiest is $share full at its peak.", share=busiest)
-    facts = {"hour": clock(hardest_hour(result)), "lowest": percent(result.ac.v_min_pu, 1)}
+    facts = {"hour": clock(result.day.hardest_hour), "lowest": percent(result.ac.v_min_pu, 1)}
     told = _("On the hardest day it is lowest at $hour, at $lowest of nominal.", **facts)
     kept = (
         _("Every grid limit holds.") if result.ac.within_limits else _("A grid limit is broken on that day.")

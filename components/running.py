@@ -33,11 +33,11 @@ from components.settings.words import in_screen_words
 from components.toasts import toast
 from model.case import Case
 from model.errors import Fault
-from model.study import Study
-from plans.comparison import CHOICES, differ_in_choices_only
+from model.study import CHOICES, Study, group_of
+from plans.comparison import differ_in_choices_only
 from plans.language import N_, _, say
 from plans.library import Entry
-from plans.wording import gap_sentence, number, setting_facts, setting_title
+from plans.wording import gap_sentence, number, setting_title
 
 STOP_WAIT_SECONDS = 2
 LAUNCH_WAIT_SECONDS = 3  # then the server launches the run of a page that was closed too soon to do so
@@ -96,7 +96,7 @@ def problem_card(title: str, faults: Sequence[Fault]) -> Component:
     buttons = [
         dmc.Button(
             setting_title(key),
-            id={"mend": key, "group": setting_facts(key)["group"]},
+            id={"mend": key, "group": group_of(key)},
             variant="default",
             size="compact-xs",
         )

@@ -4,7 +4,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
-from model.study import Study
+from model.study import Study, group_of
 from plans.wording import setting_facts
 
 PAGE = Path(__file__).with_name("settings.md")
@@ -44,7 +44,7 @@ def allowed(field):
 
 def page():
     lines = [OPENING]
-    for group, keys in groupby(Study.model_fields, lambda key: setting_facts(key)["group"]):
+    for group, keys in groupby(Study.model_fields, lambda key: group_of(key)):
         lines += [
             f"## {group.capitalize()}\n",
             "| key | default | unit | allowed | meaning |",

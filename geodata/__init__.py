@@ -4,11 +4,12 @@ import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from geodata.faults import Findings, Reading, refusal
+from geodata.faults import Findings, Reading
 from geodata.tables.assembly import assemble
 from geodata.tables.sheets import Sheets
 from geodata.tables.sources import sheets_at, sheets_uploaded
 from model.case import Case
+from model.errors import refusal
 from model.notices import notice
 from model.study_checks import NO_OVERRIDES
 

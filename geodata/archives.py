@@ -7,8 +7,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
-from geodata.faults import damaged_as, refusal
+from geodata.faults import damaged_as
 from geodata.limits import MEGABYTE, MOST_UNPACKED_BYTES, MOST_ZIP_ENTRIES
+from model.errors import refusal
 from model.notices import notice
 from model.value_checks import plain_number, quoted
 

@@ -5,9 +5,8 @@ import secrets
 from contextlib import suppress
 from pathlib import Path
 
-from geodata.faults import refusal
 from geodata.limits import MEGABYTE, MOST_FILE_BYTES
-from model.errors import InputError
+from model.errors import InputError, refusal
 from model.notices import notice
 
 

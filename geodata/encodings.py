@@ -6,7 +6,8 @@ import unicodedata
 from contextlib import suppress
 from itertools import islice
 
-from geodata.faults import Findings, refusal
+from geodata.faults import Findings
+from model.errors import refusal
 from model.notices import notice
 from model.value_checks import quoted
 

@@ -1,25 +1,18 @@
-"""Short ways to refuse a file, and the record of what a reader found."""
+"""What a reader found: the faults that stop a case, and the notes on how it was read."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from importlib import import_module
 from types import ModuleType
 
 from model.case import Case
-from model.errors import Fault, InputError
+from model.errors import Fault, InputError, refusal
 from model.notices import Notice, notice
 from model.value_checks import quoted
 
 MOST_OF_A_KIND = 100
-
-
-def refusal(
-    problems: Notice | Iterable[Notice], file: str | None = None, row: int | None = None
-) -> InputError:
-    listed = [problems] if isinstance(problems, Notice) else problems
-    return InputError(Fault(problem=problem, file=file, row=row) for problem in listed)
 
 
 @contextmanager

@@ -3,9 +3,8 @@
 import json
 from typing import Any
 
-from geodata.faults import refusal
 from geodata.limits import MOST_JSON_VALUES
-from model.errors import InputError
+from model.errors import InputError, refusal
 from model.notices import notice
 from model.value_checks import plain_number
 

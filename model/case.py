@@ -13,8 +13,9 @@ Longitude = Annotated[float, Field(ge=-180, le=180)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 NonNegative = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
-Path = tuple[tuple[float, float], ...]  # (lon, lat) points
+Polyline = tuple[tuple[float, float], ...]  # (lon, lat) points
 DayType = Literal["weekday", "weekend"]
+Season = Literal["spring", "summer", "autumn", "winter"]
 
 
 class Row(Record):
@@ -43,7 +44,7 @@ class Corridor(Row):
     x_ohm: NonNegative | None = None
     capacity_kva: Positive | None = None
     existing: bool = False
-    geometry: Path | None = None
+    geometry: Polyline | None = None
 
 
 class Hub(Row):
@@ -60,7 +61,7 @@ class Road(Row):
     start: Id = Field(alias="from")
     end: Id = Field(alias="to")
     length_km: NonNegative
-    geometry: Path | None = None
+    geometry: Polyline | None = None
 
 
 class PopulationPoint(Row):

@@ -8,8 +8,9 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 from model.case import HOURS, Case, Corridor, Hub, Node, Road
 from model.errors import Fault
+from model.islands import islands
 from model.notices import Notice, notice
-from model.value_checks import plain_number, quoted
+from model.value_checks import plain_number, quoted, some_ids
 
 FIRST_ROW = 2
 MOST_ROWS = {
@@ -35,7 +36,6 @@ LARGEST = {
 }
 LARGEST_LOAD_FACTOR = 1e3
 NOMINAL_KV_RANGE = (0.1, 1200)
-IDS_SHOWN = 8
 
 
 def case_faults(case: Case) -> list[Fault]:
@@ -57,33 +57,6 @@ def case_faults(case: Case) -> list[Fault]:
 def too_many_rows(table: str) -> Fault:
     most = plain_number(MOST_ROWS[table])
     return _fault(notice("The table has more than $most rows, which is the limit.", most=most), table)
-
-
-def islands(ids: Iterable[str], links: Iterable[tuple[str, str]]) -> list[list[str]]:
-    """The connected groups of `ids`, in the order of their first members."""
-    neighbours: dict[str, list[str]] = {name: [] for name in ids}
-    for start, end in links:
-        if start in neighbours and end in neighbours:
-            neighbours[start].append(end)
-            neighbours[end].append(start)
-    seen: set[str] = set()
-    groups = []
-    for first in neighbours:
-        if first in seen:
-            continue
-        seen.add(first)
-        group = [first]
-        for name in group:
-            fresh = [other for other in dict.fromkeys(neighbours[name]) if other not in seen]
-            seen.update(fresh)
-            group.extend(fresh)
-        groups.append(group)
-    return groups
-
-
-def some_ids(ids: Sequence[str]) -> str:
-    shown = ", ".join(quoted(name) for name in ids[:IDS_SHOWN])
-    return shown if len(ids) <= IDS_SHOWN else f"{shown}, … ({len(ids)})"
 
 
 def _fault(problem: Notice, table: str, index: int | None = None, column: str | None = None) -> Fault:

@@ -1,4 +1,4 @@
-"""The three ways in which a study ends without a plan."""
+"""Bad input, and the two ways in which a sound study ends without a plan."""
 
 from collections.abc import Iterable
 
@@ -60,3 +60,10 @@ class NoPlanError(UnsolvedError):
     """The run ran out of time or was stopped before it had a plan. One may still exist."""
 
     exit_status = 4
+
+
+def refusal(
+    problems: Notice | Iterable[Notice], file: str | None = None, row: int | None = None
+) -> InputError:
+    listed = [problems] if isinstance(problems, Notice) else problems
+    return InputError(Fault(problem=problem, file=file, row=row) for problem in listed)

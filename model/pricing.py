@@ -29,7 +29,7 @@ class RobustScenario:
 
     @cached_property
     def _key(self) -> bytes:
-        return np.packbits([self.p_high, self.q_high]).tobytes() + self.weights.round(12).tobytes()
+        return Corner(self.p_high, self.q_high).key + self.weights.round(12).tobytes()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, RobustScenario) and self._key == other._key

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from model.case import HOURS, Path
+from model.case import HOURS, DayType, Polyline, Season
 from model.notices import Notice
 from model.record import Record
 from model.study import Study
@@ -22,7 +22,10 @@ class Plan(Record):
 
 
 class Costs(Record):
-    """A year. planning = lines + stations - subsidy + travel + losses; the last three stand outside it."""
+    """A year.
+
+    planning = lines + stations - subsidy + travel + losses; the fields after it stand outside it.
+    """
 
     lines: float
     stations: float
@@ -78,7 +81,7 @@ class LineDay(Record):
     x_ohm: float
     capacity_kva: float
     existing: bool
-    geometry: Path | None
+    geometry: Polyline | None
     p_kw: Hourly
     q_kvar: Hourly
     loading: Hourly
@@ -101,11 +104,16 @@ class Day(Record):
     """The plan's hardest day: the demand scenario of lowest voltage, at its worst load and PV."""
 
     fleet: int | None  # None for a measured day, or with no hubs
-    season: Literal["spring", "summer", "autumn", "winter"] | None
-    day_type: Literal["weekday", "weekend"] | None
+    season: Season | None
+    day_type: DayType | None
     nodes: tuple[NodeDay, ...]
     lines: tuple[LineDay, ...]
     stations: tuple[StationDay, ...]
+
+    @property
+    def hardest_hour(self) -> int:
+        """The hour of lowest voltage."""
+        return min(range(HOURS), key=lambda hour: min(node.v_pu[hour] for node in self.nodes))
 
 
 class Trip(Record):

@@ -14,6 +14,8 @@ MOST_MONEY = 1e12
 MOST_POWER = 1e9
 MOST_FLEET = 1_000_000
 
+CHOICES = ("require_sites", "forbid_sites", "require_lines", "forbid_lines")
+
 
 def setting(default: Any, title: str, help: str, group: str, unit: str = "", **limits: Any) -> Any:
     """A field with its words for the screen. In a unit, `money` stands for the case's currency."""
@@ -172,3 +174,21 @@ class Study(Record):
         8, "Simulated days", "Days that stand for the year's fleets, seasons and weekends.", "method",
         "days", ge=1, le=64)
 # fmt: on
+
+
+def _facts(key: str) -> dict[str, Any]:
+    facts = Study.model_fields[key].json_schema_extra
+    return facts if isinstance(facts, dict) else {}
+
+
+def group_of(key: str) -> str:
+    return str(_facts(key)["group"])
+
+
+def unit_of(key: str) -> str:
+    return str(_facts(key)["unit"])
+
+
+def is_share(key: str) -> bool:
+    """A share is held from 0 to 1, and shown in per cent."""
+    return unit_of(key) == "share"

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from model.case import Case, Hub, Node, line_ends
 from model.errors import Fault, InputError
 from model.notices import Notice, notice
-from model.study import Study
+from model.study import Study, is_share
 from model.value_checks import nearest_name, plain_number, quoted, value_problem
 
 NO_OVERRIDES: Mapping[str, object] = MappingProxyType({})
@@ -87,16 +87,11 @@ def _as_value(key: str, value: object) -> object:
         return text.replace("_", "-")
     if NoneType in get_args(kind) and text in NOTHING:
         return None
-    if re.fullmatch(r"\d{1,20}(\.\d{1,20})? ?%", text) and _unit(key) == "share":
+    if re.fullmatch(r"\d{1,20}(\.\d{1,20})? ?%", text) and is_share(key):
         return float(Decimal(text[:-1].strip()) / 100)
     if re.fullmatch(r"\d(\.\d{1,20})?e\+?\d", text):
         return float(text)  # 1e4 is a whole number too
     return text
-
-
-def _unit(key: str) -> object:
-    extra = Study.model_fields[key].json_schema_extra
-    return extra.get("unit") if isinstance(extra, dict) else None
 
 
 def _as_list(value: object, of_ids: bool) -> object:

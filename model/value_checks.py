@@ -1,6 +1,6 @@
-"""Why one value was refused, in a user's words."""
+"""A user's values as they stand in messages, and why one was refused."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from pydantic_core import ErrorDetails
 
 LONGEST_QUOTE = 60
+IDS_SHOWN = 8
 
 
 def quoted(value: object) -> str:
@@ -59,3 +60,8 @@ def value_problem(error: "ErrorDetails", name: str, *settings: str) -> Notice:
         case "string_type":
             return notice('$name is "$value", but must be text.', *settings, **words)
     return notice('$name cannot be "$value".', *settings, **words)
+
+
+def some_ids(ids: Sequence[str]) -> str:
+    shown = ", ".join(quoted(name) for name in ids[:IDS_SHOWN])
+    return shown if len(ids) <= IDS_SHOWN else f"{shown}, … ({len(ids)})"

@@ -11,10 +11,10 @@ from model.kernels import cache_marker
 from model.masters.compact.tables import LimitPoint
 from model.masters.local.search import LocalSearch
 from model.masters.protocol import Unwatched
+from model.masters.search.branch_and_bound import BranchAndBound
 from model.masters.search.branching import station_flows
 from model.masters.search.potentials import Pool
 from model.masters.search.relaxation import relax
-from model.masters.search.tree import Tree
 from model.pricing import Pricer
 from model.problem import build_problem
 from model.study import Study
@@ -53,9 +53,9 @@ def warm_up() -> None:
     design = local.cool(local.latest, effort=1)
     no_tree_fits(local.compact, watch)
     relaxation = relax(pricer.problem, local.scenario, [LimitPoint(0, 0, True, True)], design, 1.0)
-    tree = Tree(relaxation, pricer, watch, design)
-    while tree.frontier:
-        tree.step()
+    search = BranchAndBound(relaxation, pricer, watch, design)
+    while search.frontier:
+        search.step()
     nothing = np.zeros(0, dtype=np.int64)
     station_flows(Pool(np.zeros(0), nothing.reshape(0, 0), np.zeros((0, 0, 0))), nothing, nothing > 0)
     with suppress(OSError):

@@ -4,12 +4,10 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from model.result import Result
-from model.study import Study
+from model.study import CHOICES, Study
 from plans.figures import mean_trip_km, new_line_km
 from plans.language import _
 from plans.wording import COST_PARTS, COST_TITLES, listing, money, number, setting_text, setting_title
-
-CHOICES = ("require_sites", "forbid_sites", "require_lines", "forbid_lines")
 
 
 class Change(NamedTuple):

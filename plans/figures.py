@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from model.case import Case
+from model.middle.roads import road_graph
 from model.result import Result
 from plans.language import _, ngettext
 from plans.wording import OPTION_TITLES, money, number, percent
@@ -27,10 +27,7 @@ def nearest_station_km(case: Case, result: Result) -> dict[str, float]:
         trips = sorted(result.trips, key=lambda trip: -trip.distance_km)
         return {trip.hub: trip.distance_km for trip in trips}
     index = {hub.id: i for i, hub in enumerate(case.hubs)}
-    longest_first = sorted(case.roads, key=lambda road: -road.length_km)  # so the shortest twin is kept
-    lengths = {(index[road.start], index[road.end]): road.length_km for road in longest_first}
-    roads = csr_array((list(lengths.values()), tuple(np.array(list(lengths)).T)), shape=(len(index),) * 2)
-    stations = [index[hub] for hub in result.plan.stations]
+    roads, stations = road_graph(case), [index[hub] for hub in result.plan.stations]
     return dict(zip(index, dijkstra(roads, directed=False, indices=stations, min_only=True), strict=True))
 
 
@@ -60,11 +57,6 @@ def forecast_load_kw(case: Case) -> list[float]:
     return [
         sum(node.p_kw * hour.load_factors.get(node.zone, 0) for node in case.nodes) for hour in case.profiles
     ]
-
-
-def hardest_hour(result: Result) -> int:
-    """The hour of lowest voltage."""
-    return int(np.min([node.v_pu for node in result.day.nodes], axis=0).argmin())
 
 
 def headlines(case: Case, result: Result) -> list[Headline]:

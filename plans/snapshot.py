@@ -9,11 +9,11 @@ from typing import Any, Literal, NoReturn, Self
 from pydantic import ValidationError
 
 from geodata.disk import read_file, write_file
-from geodata.faults import refusal
 from geodata.plain_json import check_json_size, not_json
 from model.case import Case
-from model.case_checks import case_faults, islands
-from model.errors import InputError
+from model.case_checks import case_faults
+from model.errors import InputError, refusal
+from model.islands import islands
 from model.notices import Notice, notice
 from model.result import Plan, Result
 from model.study_checks import study_faults

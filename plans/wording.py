@@ -3,13 +3,12 @@
 import math
 from collections.abc import Iterable
 from datetime import datetime
-from typing import Any
 
 from babel.numbers import get_currency_name
 
 from model.case import Case, Hub
 from model.result import Day
-from model.study import Study
+from model.study import Study, is_share, unit_of
 from plans.language import N_, _, current_language
 
 # The parts of the planning cost, each with the sign by which it enters.
@@ -185,15 +184,9 @@ def setting_help(key: str) -> str:
     return _(Study.model_fields[key].description or "")
 
 
-def setting_facts(key: str) -> dict[str, Any]:
-    """The setting's `group` and `unit`."""
-    facts = Study.model_fields[key].json_schema_extra
-    return facts if isinstance(facts, dict) else {}
-
-
 def setting_unit(key: str, currency: str) -> str:
     """A share is shown in per cent."""
-    unit: str = setting_facts(key)["unit"]
+    unit = unit_of(key)
     if unit in WORDED_UNITS:
         return _(WORDED_UNITS[unit])
     return unit.replace("share", "%").replace("money", currency_name(currency))
@@ -209,6 +202,6 @@ def setting_text(key: str, value: object, currency: str) -> str:
         case tuple() | list():
             return listing(map(str, value)) or _("none")
         case int() | float():
-            shown = 100 * value if setting_facts(key)["unit"] == "share" else value
+            shown = 100 * value if is_share(key) else value
             return f"{shown:,.12g} {setting_unit(key, currency)}".strip()
     return str(value)

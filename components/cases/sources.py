@@ -13,10 +13,10 @@ from components.cases.uploads import Upload, drop_zone, unpacked
 from components.cases.workspace import kept_reading, show
 from components.parts import section
 from geodata import bundled_names, read_uploads
-from geodata.faults import Reading, refusal
+from geodata.faults import Reading
 from geodata.gis.layer import Source
 from geodata.grids import import_grid
-from model.errors import InputError
+from model.errors import InputError, refusal
 from model.notices import notice
 from plans.language import _
 

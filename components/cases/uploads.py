@@ -8,8 +8,8 @@ from dash.development.base_component import Component
 
 from components.parts import icon
 from geodata.disk import too_large
-from geodata.faults import refusal
 from geodata.limits import MOST_UPLOAD_BYTES
+from model.errors import refusal
 from model.notices import notice
 from model.value_checks import quoted
 

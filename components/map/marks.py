@@ -11,7 +11,7 @@ from components.map.features import Collection, Row, collection, filled, stroke
 from components.settings.values import control_id
 from model.case import Corridor, line_ends
 from model.result import LineDay
-from plans.comparison import CHOICES
+from model.study import CHOICES
 from plans.maps.layers import CaseMap
 from plans.maps.palette import ACCENT, ALERT
 from plans.wording import hub_title

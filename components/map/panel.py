@@ -19,7 +19,7 @@ from components.map import legend, marks  # noqa: F401  (marks only has a callba
 from components.map.features import Collection, case_features, change_features, collection, plan_features
 from components.parts import icon_button
 from model.case import HOURS, Case
-from plans.figures import forecast_load_kw, hardest_hour
+from plans.figures import forecast_load_kw
 from plans.language import _, current_language
 from plans.maps.heat import Heat
 from plans.maps.layers import CaseMap
@@ -62,7 +62,7 @@ def hour_control(opening: Opening, case: Case) -> Component:
     hour = opening.whole_number("hour")
     if hour is None:
         peak = int(np.argmax(forecast_load_kw(case)))
-        hour = hardest_hour(shown_now(opening.plan.id).result) if opening.plan else peak
+        hour = shown_now(opening.plan.id).result.day.hardest_hour if opening.plan else peak
     slider = dmc.Slider(
         id="hour",
         value=hour,

@@ -13,7 +13,7 @@ from components.parts import icon, icon_button, table
 from components.results.stations import day_chart
 from components.settings.values import control_id, set_controls
 from model.case import Case, Hub, Node, line_ends
-from plans.comparison import CHOICES
+from model.study import CHOICES
 from plans.figures import nearest_station_km
 from plans.language import _
 from plans.maps.layers import CaseMap

@@ -7,14 +7,13 @@ from components.backend import Shown
 from components.charts import graph
 from components.parts import section
 from model.notices import clock
-from plans.figures import hardest_hour
 from plans.language import _
 from plans.plan_charts import distribution, heat_map, profile
 from plans.wording import day_sentence, number
 
 
 def content(plan: Shown) -> list[Component]:
-    day, hour = plan.result.day, hardest_hour(plan.result)
+    day, hour = plan.result.day, plan.result.day.hardest_hour
     voltages = np.array([node.v_pu for node in day.nodes])
     spread = _(
         "From $low to $high p.u., with a standard deviation of $deviation.",

@@ -10,10 +10,9 @@ from components.parts import icon
 from components.settings.values import control_id, is_optional, to_control
 from model.case import Case
 from model.masters.availability import gurobi_problem
-from model.study import StationType, Study
-from plans.comparison import CHOICES
+from model.study import CHOICES, StationType, Study, group_of
 from plans.language import _, say
-from plans.wording import OPTION_TITLES, setting_facts, setting_help, setting_title, setting_unit
+from plans.wording import OPTION_TITLES, setting_help, setting_title, setting_unit
 
 STATION_TYPES = get_args(StationType)
 MOST_SUGGESTIONS = 30
@@ -37,7 +36,7 @@ def setting_row(key: str, value: Any, case: Case, *, with_help: bool = True) -> 
 
 
 def _is_slider(key: str) -> bool:
-    return bool(setting_facts(key)["group"] == "fluctuation")
+    return group_of(key) == "fluctuation"
 
 
 def _control(key: str, value: Any, case: Case) -> Component:

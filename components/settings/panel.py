@@ -13,12 +13,12 @@ from components.settings.controls import STATION_TYPES, setting_row
 from components.settings.values import EVERY_CONTROL, control_id, set_controls, settings_on_screen
 from components.settings.words import in_screen_words
 from model.errors import Fault, InputError
-from model.study import Study
+from model.study import Study, group_of
 from model.study_checks import make_study
 from model.upper.economics import station_investment
 from plans.comparison import differing_settings
 from plans.language import N_, _
-from plans.wording import money, setting_facts
+from plans.wording import money
 
 MAIN = (
     ("station_type",),
@@ -46,7 +46,7 @@ FOLDED = {
 
 def folded_keys(group: str) -> list[str]:
     main = {key for row in MAIN for key in row}
-    return [key for key in Study.model_fields if setting_facts(key)["group"] == group and key not in main]
+    return [key for key in Study.model_fields if group_of(key) == group and key not in main]
 
 
 def layout(opening: Opening) -> Component:

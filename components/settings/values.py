@@ -5,18 +5,13 @@ from typing import Any, get_args
 
 from dash import ALL, ctx, set_props
 
-from model.study import Study
-from plans.wording import setting_facts
+from model.study import Study, is_share
 
 EVERY_CONTROL = {"setting": ALL}
 
 
 def control_id(key: str) -> dict[str, str]:
     return {"setting": key}
-
-
-def is_share(key: str) -> bool:
-    return bool(setting_facts(key)["unit"] == "share")
 
 
 def is_optional(key: str) -> bool:

@@ -9,13 +9,13 @@ from dash.development.base_component import Component
 from components.backend import case_of
 from components.navigation import clicked
 from model.case import Case
-from model.study import Study
+from model.study import Study, is_share
 from model.study_checks import draft_study
 from plans.language import _
 from plans.studies.penetration import PENETRATION
 from plans.studies.sweeps import PRESETS, Axis, preset_axis, read_axis, value_text
 from plans.studies.words import key_title
-from plans.wording import OPTION_TITLES, setting_facts, setting_unit
+from plans.wording import OPTION_TITLES, setting_unit
 
 TIMES_THE_PRESENT = (0.5, 0.75, 1, 1.25, 1.5)
 NEAR_THE_PRESENT = (-0.02, 0, 0.02, 0.04, 0.06)  # p.u.
@@ -26,7 +26,7 @@ def part_id(part: str, axis: object) -> dict[str, Any]:
 
 
 def _is_share(key: str) -> bool:
-    return key == PENETRATION or setting_facts(key)["unit"] == "share"
+    return key == PENETRATION or is_share(key)
 
 
 def _keys(case: Case) -> list[str]:

@@ -23,8 +23,8 @@ from geodata.building.supply import (
     supply_from,
 )
 from geodata.building.zones import zones_by_density, zones_by_land_use
-from geodata.coordinates import KM_PER_DEGREE, Box, system_named
-from geodata.faults import Findings, Reading, refusal
+from geodata.coordinates import Box, system_named
+from geodata.faults import Findings, Reading
 from geodata.gis.layer import LAND_USE, ROADS, Layer
 from geodata.gis.vectors import read_layer
 from geodata.limits import MOST_DISTRICT_KM
@@ -32,6 +32,8 @@ from geodata.tables.assembly import checked_case
 from geodata.tables.writing import table_records
 from model.arrays import Floats
 from model.case import Case
+from model.earth import KM_PER_DEGREE
+from model.errors import refusal
 from model.notices import notice
 from model.study import MOST_FLEET, Study
 

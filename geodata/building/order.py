@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from geodata.coordinates import WGS84, Box, misfit
-from geodata.faults import Findings, refusal
+from geodata.faults import Findings
 from geodata.gis.layer import Source
 from model.case_checks import MOST_ROWS
+from model.errors import refusal
 from model.notices import notice
 from model.value_checks import quoted
 

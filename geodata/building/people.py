@@ -9,16 +9,16 @@ from scipy.spatial import KDTree
 from geodata.building.plane import Plane
 from geodata.building.streets import Streets
 from geodata.coordinates import Box, System, swapped, within
-from geodata.faults import Findings, refusal
+from geodata.faults import Findings
 from geodata.gis import raster
 from geodata.gis.layer import POPULATION, Layer, Source
 from geodata.gis.vectors import read_layer
 from geodata.tables import schema
 from geodata.tables.cells import CellError, Numbers, as_cell
 from model.arrays import Floats
-from model.case_checks import some_ids
+from model.errors import refusal
 from model.notices import notice
-from model.value_checks import quoted
+from model.value_checks import quoted, some_ids
 
 FIELDS = (
     "population",

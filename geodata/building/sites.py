@@ -11,8 +11,8 @@ from geodata.building.people import People
 from geodata.building.plane import Plane
 from geodata.building.streets import Streets
 from geodata.coordinates import far_away, swapped, within
-from geodata.faults import refusal
 from model.arrays import Floats, Ints
+from model.errors import refusal
 from model.notices import notice
 
 USUAL_HUBS = 60

@@ -10,10 +10,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from geodata.building.plane import Plane
-from geodata.faults import Findings, refusal
+from geodata.faults import Findings
 from geodata.gis.layer import Layer
 from geodata.limits import MOST_ROAD_PIECES
 from model.arrays import Flags, Floats, Ints
+from model.errors import refusal
 from model.notices import notice
 from model.value_checks import plain_number
 

@@ -8,11 +8,12 @@ from scipy.spatial import KDTree
 
 from geodata.building.people import People
 from geodata.building.plane import Plane
-from geodata.faults import Findings, refusal
+from geodata.faults import Findings
 from geodata.gis.layer import Layer
 from model.arrays import Floats
-from model.case_checks import some_ids
+from model.errors import refusal
 from model.notices import notice
+from model.value_checks import some_ids
 
 FIELDS = ("zone", "landuse", "fclass", "use", "class", "type", "category", "用地类型", "用地性质", "类型")
 WORDS = {

@@ -8,10 +8,10 @@ from shapely.geometry import shape
 
 from geodata.coordinates import system_named
 from geodata.encodings import decode
-from geodata.faults import Findings, damaged_as, refusal
+from geodata.faults import Findings, damaged_as
 from geodata.gis.layer import Layer
 from geodata.plain_json import check_json_size, parse_json
-from model.errors import InputError
+from model.errors import InputError, refusal
 from model.notices import notice
 
 

@@ -11,13 +11,11 @@ import shapely
 
 from geodata.coordinates import System
 from geodata.disk import read_file
-from geodata.faults import refusal
 from geodata.limits import MOST_FEATURES, MOST_POINTS
 from geodata.tables.schema import name_key
-from model.case_checks import some_ids
-from model.errors import InputError
+from model.errors import InputError, refusal
 from model.notices import notice
-from model.value_checks import plain_number
+from model.value_checks import plain_number, some_ids
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 
 from geodata.coordinates import WGS84, WORLD, Box, within
-from geodata.faults import damaged_as, optional_module, refusal
+from geodata.faults import damaged_as, optional_module
 from geodata.gis.layer import Layer, Purpose
 from geodata.limits import MEGABYTE, MOST_UNPACKED_BYTES
+from model.errors import refusal
 from model.notices import notice
 
 TAGS = ("highway", "landuse", "bridge", "tunnel", "access", "area")

@@ -10,10 +10,11 @@ import numpy as np
 
 from geodata.coordinates import Box, system_named, system_of_wkt
 from geodata.disk import check_readable
-from geodata.faults import damaged_as, optional_module, refusal
+from geodata.faults import damaged_as, optional_module
 from geodata.gis.layer import Source
 from geodata.limits import MOST_RASTER_CELLS
 from model.arrays import Floats
+from model.errors import refusal
 from model.notices import notice
 from model.value_checks import plain_number
 

@@ -9,13 +9,13 @@ import shapely
 from geodata.archives import Files, is_zip, zip_files
 from geodata.coordinates import WGS84, Box, System, misfit
 from geodata.disk import read_file
-from geodata.faults import Findings, refusal
+from geodata.faults import Findings
 from geodata.gis.geojson import read_geojson
 from geodata.gis.geopackage import read_geopackage
 from geodata.gis.layer import Layer, Purpose, Source, choose_layer
 from geodata.gis.openstreetmap import read_openstreetmap
 from geodata.gis.shapefile import read_shapefile
-from model.errors import InputError
+from model.errors import InputError, refusal
 from model.notices import notice
 
 SHAPEFILE_CODE = b"\x00\x00\x27\x0a"

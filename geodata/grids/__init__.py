@@ -3,12 +3,13 @@
 from geodata.coordinates import system_named
 from geodata.disk import too_large
 from geodata.encodings import decode
-from geodata.faults import Findings, Reading, damaged_as, refusal
+from geodata.faults import Findings, Reading, damaged_as
 from geodata.grids.conversion import grid_to_case
 from geodata.grids.matpower_in import read_matpower
 from geodata.grids.pandapower_in import read_pandapower
 from geodata.limits import MOST_TABLE_BYTES
 from geodata.plain_json import check_json_size
+from model.errors import refusal
 from model.notices import notice
 
 __all__ = ["import_grid"]

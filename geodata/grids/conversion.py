@@ -7,14 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from geodata.coordinates import WGS84, System, distance_km, misfit
-from geodata.faults import Findings, refusal
+from geodata.coordinates import WGS84, System, misfit
+from geodata.faults import Findings
 from geodata.grids.grid import Grid, Line, rounded
 from geodata.grids.levels import choose_level, reduce_to_level
 from geodata.tables.assembly import checked_case
-from model.case import HOURS, Case, Path
-from model.case_checks import islands, some_ids
+from model.case import HOURS, Case, Polyline
+from model.earth import distance_km
+from model.errors import refusal
+from model.islands import islands
 from model.notices import notice
+from model.value_checks import some_ids
 
 ZONE = "flat"
 
@@ -31,7 +34,7 @@ def grid_to_case(
     system = _system_of_positions(grid, loads, lines, system, findings)
     unlimited_kva = 10.0 ** min(9, 1 + math.ceil(math.log10(max(sum(map(abs, loads.values())), 1e4))))
 
-    def located(points: Path | None) -> Path | None:
+    def located(points: Polyline | None) -> Polyline | None:
         return tuple(map(tuple, system.to_wgs84(np.array(points)).tolist())) if system and points else None
 
     nodes = []

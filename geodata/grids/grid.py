@@ -3,12 +3,12 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from geodata.faults import Findings, refusal
+from geodata.faults import Findings
 from geodata.limits import MOST_GRID_ROWS
-from model.case import Path
-from model.case_checks import some_ids
+from model.case import Polyline
+from model.errors import refusal
 from model.notices import notice
-from model.value_checks import plain_number
+from model.value_checks import plain_number, some_ids
 
 
 @dataclass
@@ -31,7 +31,7 @@ class Line:
     closed: bool
     capacity_kva: float | None = None
     length_km: float | None = None
-    geometry: Path | None = None
+    geometry: Polyline | None = None
     charging_kvar: float = 0
 
 

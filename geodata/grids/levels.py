@@ -3,10 +3,12 @@
 import math
 from collections import Counter, defaultdict
 
-from geodata.faults import Findings, refusal
+from geodata.faults import Findings
 from geodata.grids.grid import Grid, rounded
-from model.case_checks import islands, some_ids
+from model.errors import refusal
+from model.islands import islands
 from model.notices import notice
+from model.value_checks import some_ids
 
 MEDIUM_KV = (1, 52)
 

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from geodata.faults import refusal
 from geodata.grids.grid import check_rows
 from geodata.limits import MOST_GRID_ROWS
+from model.errors import refusal
 from model.notices import notice
 from model.value_checks import quoted
 

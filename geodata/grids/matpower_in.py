@@ -6,11 +6,12 @@ from pathlib import PurePath
 import numpy as np
 
 from geodata.encodings import decode
-from geodata.faults import Findings, refusal
+from geodata.faults import Findings
 from geodata.grids.grid import Bus, Grid, Line, note_dead_buses, note_taps
 from geodata.grids.matlab import read_variables
-from model.case_checks import some_ids
+from model.errors import refusal
 from model.notices import notice
+from model.value_checks import some_ids
 
 COLUMNS = {
     "bus": "BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN",

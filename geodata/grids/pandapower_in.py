@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator
 from pathlib import PurePath
 from typing import Any
 
-from geodata.faults import Findings, refusal
+from geodata.faults import Findings
 from geodata.grids.grid import Bus, Grid, Line, note_dead_buses, note_taps
 from geodata.grids.pandapower_tables import Element, Net
-from model.case import Path
-from model.case_checks import some_ids
+from model.case import Polyline
+from model.errors import refusal
 from model.notices import notice
-from model.value_checks import quoted
+from model.value_checks import quoted, some_ids
 
 SWITCH_ANGLE = complex(2, 1) / math.sqrt(5)  # runpp's default r/x of a switch's z_ohm
 
@@ -87,7 +87,7 @@ def _coordinates(geo: Any) -> Any:
     return geo.get("coordinates") if isinstance(geo, dict) else None
 
 
-def _path(points: Any) -> Path | None:
+def _path(points: Any) -> Polyline | None:
     try:
         path = tuple((float(point[0]), float(point[1])) for point in points)
     except (TypeError, ValueError, LookupError):

@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from geodata.faults import optional_module
-from model.case import HOURS, Case
+from model.case import Case
 from model.notices import clock
 from model.result import Result
 
@@ -16,7 +16,7 @@ def pandapower_json(case: Case, result: Result) -> bytes:
     """Buses are in the order of the case's nodes, and named by their ids."""
     pandapower = optional_module("pandapower", "pandapower", "pandapower")
     day, study = result.day, result.study
-    hour = min(range(HOURS), key=lambda hour: min(node.v_pu[hour] for node in day.nodes))
+    hour = day.hardest_hour
     net = pandapower.create_empty_network(name=f"{case.name}, {clock(hour)}")
     bus = {node.id: index for index, node in enumerate(case.nodes)}
     zones = [node.zone for node in case.nodes]

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from geodata.faults import refusal
 from geodata.grids.grid import check_rows
 from geodata.plain_json import parse_json
+from model.errors import refusal
 from model.notices import notice
 from model.value_checks import quoted
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from geodata.tables.sheets import Cell, Unusable
-from model.case import Path
+from model.case import Polyline
 from model.notices import Notice, notice
 from model.value_checks import quoted
 
@@ -165,7 +165,7 @@ def _clock(text: str) -> float | None:
     return hour + int(time[2] or 0) / 60
 
 
-def as_shape(cell: Cell) -> Path | None:
+def as_shape(cell: Cell) -> Polyline | None:
     """A WKT line. Heights and measures are dropped."""
     text = folded(cell)
     if text in BLANKS or text == "linestring empty":

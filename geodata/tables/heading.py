@@ -7,9 +7,10 @@ from typing import Any
 
 from geodata.coordinates import WGS84, System, system_named
 from geodata.encodings import known_encoding
-from geodata.faults import Findings, refusal
+from geodata.faults import Findings
 from geodata.tables.cells import CellError, Numbers, as_text
 from geodata.tables.schema import name_key
+from model.errors import refusal
 from model.notices import Notice, notice
 from model.study import Study
 from model.value_checks import nearest_name, quoted

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geodata.coordinates import System, distance_km, far_away, misfit, swapped
+from geodata.coordinates import System, far_away, misfit, swapped
 from geodata.tables.values import Values
 from model.arrays import Floats
+from model.earth import distance_km
 from model.notices import Notice, notice
 
 NEAR_KM = 200  # nothing this close to the middle of the district is a stray

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from geodata.faults import refusal
 from geodata.limits import MEGABYTE, MOST_CELLS, MOST_ROW_BYTES
 from geodata.tables.schema import Table, name_key, names_of
 from model.case_checks import MOST_ROWS, too_many_rows
+from model.errors import refusal
 from model.notices import Notice, notice
 from model.value_checks import plain_number
 

@@ -9,15 +9,15 @@ from pathlib import Path
 from geodata.archives import Files, is_litter, is_zip, zip_files
 from geodata.disk import read_file, too_large
 from geodata.encodings import decode
-from geodata.faults import Findings, refusal
+from geodata.faults import Findings
 from geodata.limits import MOST_SETTINGS_BYTES, MOST_TABLE_BYTES
 from geodata.tables.heading import declared_encoding, parse_toml
 from geodata.tables.schema import TABLES, table_named
 from geodata.tables.sheets import Sheets, csv_sheet
 from geodata.tables.workbook import is_workbook, workbook_sheets
-from model.case_checks import some_ids
+from model.errors import refusal
 from model.notices import notice
-from model.value_checks import quoted
+from model.value_checks import quoted, some_ids
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")

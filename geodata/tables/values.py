@@ -9,9 +9,9 @@ from geodata.tables import cells
 from geodata.tables.cells import CellError, Numbers
 from geodata.tables.schema import Column, Table, name_key, names_of
 from geodata.tables.sheets import ROWS_ABOVE_HEADER, Cell, NumberedRow, Sheet, known_names
-from model.case_checks import MOST_ROWS, some_ids, too_many_rows
+from model.case_checks import MOST_ROWS, too_many_rows
 from model.notices import Notice, notice
-from model.value_checks import nearest_name, quoted
+from model.value_checks import nearest_name, quoted, some_ids
 
 NUMERIC = ("number", "share", "hour", "time")
 TOTALS = {"total", "totals", "sum", "grandtotal", "合计", "总计"}

@@ -12,12 +12,13 @@ from typing import Any
 
 from geodata.archives import Files
 from geodata.disk import too_large
-from geodata.faults import Findings, damaged_as, refusal
+from geodata.faults import Findings, damaged_as
 from geodata.limits import MEGABYTE, MOST_ROW_BYTES
 from geodata.tables.cells import CellError, as_text, usable
 from geodata.tables.heading import known_key
 from geodata.tables.schema import TABLES, name_key, table_named
 from geodata.tables.sheets import Cell, NumberedRow, Sheet, Sheets, Unusable, filled_rows, row_too_long, tidy
+from model.errors import refusal
 from model.notices import notice
 from model.study import Study
 from model.study_checks import setting_key

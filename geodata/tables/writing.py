@@ -12,13 +12,12 @@ from typing import Any
 import tomlkit
 
 from geodata.disk import write_file
-from geodata.faults import refusal
 from geodata.tables.cells import as_cell, as_text
 from geodata.tables.heading import FORMAT
 from geodata.tables.schema import TABLES
 from geodata.tables.sheets import Cell, guarded
 from model.case import Case
-from model.errors import Fault, InputError
+from model.errors import Fault, InputError, refusal
 from model.notices import notice
 
 LONGEST_EXCEL_TEXT = 32_767

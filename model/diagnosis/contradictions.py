@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from model.case_checks import some_ids
 from model.notices import Notice, notice
 from model.problem import Problem
 from model.upper.siting import hub_zones, stations_needed
-from model.upper.tree import Groups
+from model.upper.spanning import Groups
+from model.value_checks import some_ids
 
 
 def _why_so_many(problem: Problem) -> Notice:

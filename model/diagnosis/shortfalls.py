@@ -7,11 +7,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from model.arrays import Floats, Ints
-from model.case_checks import some_ids
 from model.diagnosis.spells import Spell, heaviest_spells
 from model.lower.limits import substation_limits
 from model.notices import Notice, clock, notice
 from model.problem import Problem
+from model.value_checks import some_ids
 
 SPELLS_TRIED = 4
 FLOW_UNITS = 1e8  # the whole load, in the whole numbers that the maximum flow needs

@@ -14,6 +14,10 @@ class Corner:
     p_high: Flags
     q_high: Flags
 
+    @property
+    def key(self) -> bytes:
+        return np.packbits([self.p_high, self.q_high]).tobytes()
+
 
 @dataclass(frozen=True)
 class Box:

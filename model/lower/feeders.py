@@ -1,5 +1,6 @@
 """A built network with its stores: all that the lower level needs besides the day's box."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 from model.arrays import Floats, Ints
 from model.lower.box import Box
 from model.lower.corners import loss_cost
-from model.lower.limits import Breach, limits, worst_breach
+from model.lower.limits import Breach, Limit, limits, worst_breach
 from model.study import Study
 from model.upper.tree import Tree
 
@@ -73,13 +74,21 @@ class Feeders:
     def breach(self, box: Box) -> Breach | None:
         return worst_breach(self.tree, box, self.study, self.nominal_kv)
 
+    def limits(self, box: Box) -> Iterator[Limit]:
+        return limits(self.tree, box, self.study, self.nominal_kv)
+
+    def breakable(self, limit: Limit) -> tuple[Floats, Ints, Ints]:
+        """Its slopes, (node, store), and the nodes and hours at which some dispatch would break it."""
+        assert self.battery is not None
+        slopes = limit.slope[:, None] * self.levers[limit.lever]
+        reach = np.maximum(slopes * self.battery.charge_kw, -slopes * self.battery.discharge_kw).sum(axis=1)
+        nodes, hours = np.nonzero(limit.room < reach[:, None])
+        return slopes, nodes, hours
+
     def dispatch_rows(self, box: Box) -> DispatchRows:
         """The limits over the box that some dispatch would break."""
-        assert self.battery is not None
         parts = []
-        for limit in limits(self.tree, box, self.study, self.nominal_kv):
-            slopes = limit.slope[:, None] * self.levers[limit.lever]
-            reach = np.maximum(slopes * self.battery.charge_kw, -slopes * self.battery.discharge_kw).sum(1)
-            nodes, hours = np.nonzero(limit.room < reach[:, None])
+        for limit in self.limits(box):
+            slopes, nodes, hours = self.breakable(limit)
             parts.append((slopes[nodes], hours, limit.room[nodes, hours]))
         return DispatchRows(*(np.concatenate(part) for part in zip(*parts, strict=True)))

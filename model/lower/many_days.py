@@ -4,11 +4,11 @@ import numpy as np
 
 from model.arrays import Floats
 from model.case import HOURS
+from model.lower.arbitrage import best_dispatches
 from model.lower.box import Box
 from model.lower.feeders import Feeders
-from model.lower.limits import TOLERANCE, limits
+from model.lower.limits import TOLERANCE
 from model.lower.storage import best_dispatch
-from model.masters.compact.arbitrage import best_dispatches
 
 SETTLED_SHARE = 2e-4  # of a day's loss cost: the most that a better dispatch could still save
 MOST_STEPS = 200
@@ -52,7 +52,7 @@ def loss_costs(feeders: Feeders, p_kw: Floats, q_kvar: Floats) -> Floats:
 
 def _days_past_a_limit(feeders: Feeders, p_kw: Floats, q_kvar: Floats) -> list[int]:
     p, q = (load.reshape(len(load), -1) for load in (p_kw, q_kvar))
-    rooms = limits(feeders.tree, Box(p, p, q, q), feeders.study, feeders.nominal_kv)
+    rooms = feeders.limits(Box(p, p, q, q))
     least = np.min([limit.room.min(axis=0) for limit in rooms], axis=0)
     return np.flatnonzero(least.reshape(-1, HOURS).min(axis=1) < -TOLERANCE).tolist()
 

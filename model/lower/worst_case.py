@@ -75,7 +75,7 @@ def _with_storage(feeders: Feeders, box: Box) -> WorstCase:
     seen: set[bytes] = set()
     while waiting and len(seen) < MOST_ROUNDS and not known.settled:
         corner = waiting.pop(0)
-        if (key := corner.p_high.tobytes() + corner.q_high.tobytes()) not in seen:
+        if (key := corner.key) not in seen:
             seen.add(key)
             known, following = _visit(feeders, box, corner, known)
             if following is not None:

@@ -3,18 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import NormalDist
-from typing import Literal
+from typing import get_args
 
 import numpy as np
 
 from model.arrays import Floats, Ints
-from model.case import HOURS, Case, DayType
+from model.case import HOURS, Case, DayType, Season
 from model.middle.behaviour import zone_behaviour
 from model.middle.charging import charging_kw
 from model.study import Study
 
-Season = Literal["spring", "summer", "autumn", "winter"]
-SEASONS: tuple[Season, ...] = ("spring", "summer", "autumn", "winter")
+SEASONS: tuple[Season, ...] = get_args(Season)
 DAY_SHARE: dict[DayType, float] = {"weekday": 5 / 7, "weekend": 2 / 7}
 
 

@@ -9,17 +9,16 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from model.arrays import Floats, Ints
-from model.case import Case, Hub, Node, Path
-
-EARTH_RADIUS_KM = 6371.0088
+from model.case import Case, Hub, Node, Polyline, Road
+from model.earth import distance_km
 
 
 def straight_km(origins: Sequence[Hub | Node], targets: Sequence[Hub | Node]) -> Floats:
     """Great-circle distances, (origin, target)."""
-    lon1, lat1 = np.radians([[p.lon or 0.0, p.lat or 0.0] for p in origins]).reshape(-1, 2).T[:, :, None]
-    lon2, lat2 = np.radians([[p.lon or 0.0, p.lat or 0.0] for p in targets]).reshape(-1, 2).T[:, None, :]
-    chord = np.sin((lat2 - lat1) / 2) ** 2 + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(chord.clip(0, 1)))
+    starts, ends = (
+        np.reshape([(p.lon or 0.0, p.lat or 0.0) for p in places], (-1, 2)) for places in (origins, targets)
+    )
+    return distance_km(starts[:, None], ends)
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class RoadMap:
 
     distance_m: Ints  # (hub, hub), whole metres
     previous: Ints  # (origin, hub): the hub before it on the route
-    shapes: dict[tuple[int, int], Path]
+    shapes: dict[tuple[int, int], Polyline]
 
     def route(self, origin: int, target: int) -> list[int]:
         hubs = [target]
@@ -53,21 +52,27 @@ def _apart(one: tuple[float, float], other: tuple[float, float]) -> float:
     return abs(one[0] - other[0]) + abs(one[1] - other[1])
 
 
+def _shortest_roads(case: Case) -> dict[tuple[int, int], Road]:
+    """By their two hubs, the lower first."""
+    index = {hub.id: i for i, hub in enumerate(case.hubs)}
+    longest_first = sorted(case.roads, key=lambda road: -road.length_km)
+    ends = ((index[road.start], index[road.end], road) for road in longest_first)
+    return {(min(start, end), max(start, end)): road for start, end, road in ends}
+
+
+def road_graph(case: Case) -> csr_array:
+    """(hub, hub) kilometres, to be read in both directions. The case must have roads."""
+    roads = _shortest_roads(case)
+    ends = np.array(list(roads), dtype=np.int32).T
+    return csr_array(([road.length_km for road in roads.values()], tuple(ends)), shape=(len(case.hubs),) * 2)
+
+
 def road_map(case: Case) -> RoadMap:
     """Without roads, drivers go in straight lines."""
-    count = len(case.hubs)
-    shapes: dict[tuple[int, int], Path] = {}
-    if not case.roads:
-        km = straight_km(case.hubs, case.hubs)
-        previous = np.repeat(np.arange(count)[:, None], count, axis=1)
+    if case.roads:
+        km, previous = dijkstra(road_graph(case), directed=False, return_predecessors=True)
     else:
-        index = {hub.id: i for i, hub in enumerate(case.hubs)}
-        lengths: dict[tuple[int, int], float] = {}
-        for road in sorted(case.roads, key=lambda road: -road.length_km):  # the shortest of twins wins
-            low, high = sorted((index[road.start], index[road.end]))
-            lengths[low, high] = road.length_km
-            shapes[low, high] = road.geometry or ()
-        ends = np.array(list(lengths), dtype=np.int32).T
-        graph = csr_array((list(lengths.values()), tuple(ends)), shape=(count, count))
-        km, previous = dijkstra(graph, directed=False, return_predecessors=True)
+        km = straight_km(case.hubs, case.hubs)
+        previous = np.repeat(np.arange(len(km))[:, None], len(km), axis=1)
+    shapes = {ends: road.geometry or () for ends, road in _shortest_roads(case).items()}
     return RoadMap(np.rint(km * 1000).astype(np.int64), previous.astype(np.int64), shapes)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from model.arrays import Floats
-from model.case import HOURS, Path
+from model.case import HOURS, Polyline
 from model.lower.feeders import Feeders
 from model.middle.response import Response
 from model.problem import Design, Problem
@@ -16,7 +16,7 @@ def _hourly(values: Floats, digits: int = 3) -> tuple[float, ...]:
     return tuple((values[:HOURS].round(digits) + 0.0).tolist())  # adding zero clears a negative zero
 
 
-def _geometry(problem: Problem, corridor: int) -> Path | None:
+def _geometry(problem: Problem, corridor: int) -> Polyline | None:
     """A corridor that `all-pairs` added follows the roads."""
     case = problem.case
     if corridor < len(case.corridors):

@@ -4,7 +4,7 @@ import gurobipy
 import numpy as np
 from gurobipy import GRB
 
-from model.errors import Fault, InputError
+from model.errors import refusal
 from model.notices import Notice, notice
 from model.solvers.engine import Columns, Progress, Request, Row
 
@@ -70,7 +70,7 @@ class Gurobi:
         try:
             model.optimize(listen)
         except gurobipy.GurobiError as error:
-            raise InputError([Fault(problem=_refusal(error, model))]) from error
+            raise refusal(_cause(error, model)) from error
         if model.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF):
             progress.bound = request.cutoff
         elif model.Status == GRB.OPTIMAL:
@@ -78,7 +78,7 @@ class Gurobi:
             progress.offer(model.ObjVal, model.getAttr("X", self._columns), request)
 
 
-def _refusal(error: gurobipy.GurobiError, model: gurobipy.Model) -> Notice:
+def _cause(error: gurobipy.GurobiError, model: gurobipy.Model) -> Notice:
     if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
         return notice(
             "This study needs $count variables, too many for the size-limited Gurobi licence. "

@@ -24,6 +24,12 @@ class _Basis:
     rows: int
 
 
+def _check(status: highspy.HighsStatus, what: str) -> None:
+    """HiGHS raises nothing, and would go on to solve another model than was meant."""
+    if status == highspy.HighsStatus.kError:
+        raise SolverError(f"HiGHS refused {what}")
+
+
 class Highs:
     takes_cones = False
 
@@ -35,11 +41,11 @@ class Highs:
 
     def _set(self, **options: bool | float | str) -> None:
         for name, value in options.items():
-            self._highs.setOptionValue(name, value)
+            _check(self._highs.setOptionValue(name, value), f"the option {name}")
 
     def add_columns(self, columns: Columns) -> None:
         binary = (self._highs.getNumCol() + np.flatnonzero(columns.binary)).astype(np.int32)
-        self._highs.addVars(len(columns.low), columns.low, columns.high)
+        _check(self._highs.addVars(len(columns.low), columns.low, columns.high), "a variable")
         self._highs.changeColsIntegrality(len(binary), binary, np.ones(len(binary), dtype=np.uint8))
 
     def add_rows(self, rows: list[Row]) -> None:
@@ -53,13 +59,13 @@ class Highs:
             np.fromiter(chain.from_iterable(row.columns for row in rows), dtype=np.int32),
             np.fromiter(chain.from_iterable(row.coefficients for row in rows), dtype=float),
         )
-        if status == highspy.HighsStatus.kError:
-            raise SolverError("HiGHS refused a row")
+        _check(status, "a row")
 
     def set_objective(self, objective: Row) -> None:
         costs = np.zeros(self._highs.getNumCol())
         costs[objective.columns] = objective.coefficients
-        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        columns = np.arange(len(costs), dtype=np.int32)
+        _check(self._highs.changeColsCost(len(costs), columns, costs), "a cost")
 
     def run(self, request: Request, progress: Progress) -> None:
         def listen(event: highspy.highs.HighsCallbackEvent) -> None:

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from pyomo.core import Binary, ConcreteModel, ConstraintList, Objective, Reals, Var
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from pyomo.repn import generate_standard_repn
+from scipy import sparse
 
 from model.arrays import Floats, Ints
 from model.solvers.engine import Columns, Engine, Progress, Request, Row
@@ -49,6 +50,13 @@ def dot(coefficients: ArrayLike, variables: np.ndarray) -> Expression:
     used = factors != 0
     pairs = zip(factors[used].tolist(), variables[used].tolist(), strict=True)
     return LinearExpression([MonomialTermExpression(pair) for pair in pairs])
+
+
+def times_columns(matrix: sparse.sparray, variables: np.ndarray) -> list[Expression]:
+    """matrix @ variables."""
+    rows = sparse.csr_array(matrix)
+    spans = map(slice, rows.indptr[:-1], rows.indptr[1:])
+    return [dot(rows.data[span], variables[rows.indices[span]]) for span in spans]
 
 
 def _engine(solver: str) -> Engine:

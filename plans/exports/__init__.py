@@ -7,7 +7,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 
 from geodata.disk import write_file
-from geodata.faults import refusal
+from model.errors import refusal
 from model.notices import notice
 from model.value_checks import quoted
 from plans.language import LANGUAGES, speaking

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from model.study import Study
+from model.study import Study, group_of
 from plans.exports.blocks import Chapter, Paragraph, Section, Table
 from plans.exports.subject import Subject, prose
 from plans.language import N_, _
-from plans.wording import currency_name, number, setting_facts, setting_text, setting_title
+from plans.wording import currency_name, number, setting_text, setting_title
 
 GROUPS = {
     "stations": N_("Stations"),
@@ -28,7 +28,7 @@ def assumptions(subject: Subject) -> Chapter:
     rows["costs"].append((_("Tariff"), f"{tariff} {currency_name(case.currency)}/kWh"))
     rows["grid"].append((_("Connected load"), f"{number(sum(node.p_kw for node in case.nodes))} kW"))
     for key in _settings_that_matter(subject):
-        group = "fluctuation" if key in OF_SIMULATED_DAYS else setting_facts(key)["group"]
+        group = "fluctuation" if key in OF_SIMULATED_DAYS else group_of(key)
         value = setting_text(key, getattr(subject.study, key), subject.case.currency)
         rows[group].append((setting_title(key), value))
     sections = {g: Section(_(GROUPS[g]), [Table(rows[g], compact=True)]) for g in GROUPS if rows[g]}
@@ -47,7 +47,7 @@ def _settings_that_matter(subject: Subject) -> Iterator[str]:
     builds_lines = study.corridors != "listed" or not all(c.existing for c in subject.case.corridors)
     simulated = hubs and not subject.case.sessions
     for key in Study.model_fields:
-        group, value = setting_facts(key)["group"], getattr(study, key)
+        group, value = group_of(key), getattr(study, key)
         idle = (
             value in (None, ()) or (group == "stations" and not value),
             group == "method" and not (simulated and key in OF_SIMULATED_DAYS),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from matplotlib.font_manager import FontProperties, findfont, findSystemFonts, fontManager, get_font
 from matplotlib.ft2font import LoadFlags
 
-from geodata.faults import refusal
+from model.errors import refusal
 from model.notices import notice
 from plans.exports.subject import printable
 

@@ -8,7 +8,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from geodata.disk import unwritable
-from geodata.faults import refusal
+from model.errors import refusal
 from model.notices import notice
 from plans.exports import tables
 from plans.exports.look import polygons

@@ -8,7 +8,6 @@ from geopandas import GeoDataFrame
 
 from model.case import Hub
 from model.result import StationDay
-from plans.figures import hardest_hour
 from plans.language import _, ngettext, say
 from plans.maps.layers import CaseMap, Layers, feeds, plan_layers, station_colours
 from plans.snapshot import Snapshot
@@ -41,7 +40,7 @@ class Subject:
         self.snapshot = snapshot
         self.case, self.study, self.day = snapshot.case, snapshot.study, snapshot.day
         self.places = CaseMap(snapshot.case)
-        self.hour = hardest_hour(snapshot)
+        self.hour = snapshot.day.hardest_hour
 
     @cached_property
     def layers(self) -> Layers:

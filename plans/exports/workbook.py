@@ -14,7 +14,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from model.case import HOURS
 from model.notices import clock
-from model.study import Study
+from model.study import Study, is_share
 from plans.exports import tables
 from plans.exports.subject import Subject, printable
 from plans.exports.tables import Column, column
@@ -31,7 +31,6 @@ from plans.wording import (
     gap_sentence,
     listing,
     money_scale,
-    setting_facts,
     setting_help,
     setting_text,
     setting_title,
@@ -235,7 +234,7 @@ def _settings(snapshot: Snapshot) -> list[Column]:
     def value(key: str) -> float | str:
         setting = getattr(snapshot.study, key)
         if isinstance(setting, int | float):
-            return round(100 * setting, 10) if setting_facts(key)["unit"] == "share" else setting
+            return round(100 * setting, 10) if is_share(key) else setting
         return setting_text(key, setting, currency)
 
     return [

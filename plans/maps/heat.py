@@ -6,10 +6,10 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 from scipy.spatial import KDTree
 
+from model.earth import KM_PER_DEGREE
 from plans.maps.palette import PEOPLE, Scale
 
 PIXELS = 420
-KM_PER_DEGREE = 111.2
 
 
 class Heat(NamedTuple):

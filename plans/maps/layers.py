@@ -24,7 +24,7 @@ import shapely
 from geopandas import GeoDataFrame
 from shapely import LineString, MultiPoint, Point
 
-from model.case import Case, Hub, Path
+from model.case import Case, Hub, Polyline
 from model.result import Result
 from plans.comparison import compare
 from plans.maps.heat import Heat, heat_of
@@ -109,7 +109,7 @@ class CaseMap:
         spots = {self.hubs[hub.id]: hub for hub in reversed(self.case.hubs)}
         return {node: spots[spot] for node, spot in self.nodes.items() if spot in spots}
 
-    def line(self, start: str, end: str, geometry: Path | None = None) -> LineString:
+    def line(self, start: str, end: str, geometry: Polyline | None = None) -> LineString:
         """Between two nodes, along `geometry` where there is one."""
         return LineString(
             geometry if geometry and not self.schematic else [self.nodes[start], self.nodes[end]]
@@ -121,7 +121,7 @@ class CaseMap:
         return shapely.remove_repeated_points(LineString([point for leg in legs for point in leg]))
 
     @cached_property
-    def _road_shapes(self) -> dict[tuple[str, str], Path]:
+    def _road_shapes(self) -> dict[tuple[str, str], Polyline]:
         """In both directions. A file may give a shape from either end."""
         shapes = {}
         for road in sorted(self.case.roads, key=lambda road: -road.length_km):

@@ -5,7 +5,7 @@ import re
 from importlib.util import find_spec
 from urllib.parse import urlsplit
 
-from model.errors import Fault, InputError
+from model.errors import refusal
 from model.notices import notice
 from plans.library import Library
 from plans.pool import Pool
@@ -28,7 +28,7 @@ def broker_url() -> str | None:
         )
     else:
         return url
-    raise InputError([Fault(problem=problem)])
+    raise refusal(problem)
 
 
 def pool_for(library: Library, most: int | None = None) -> Pool:
@@ -44,7 +44,7 @@ def _most_solvers() -> int | None:
     text = os.environ.get("VOLTSITE_SOLVERS", "").strip()
     if text and not re.fullmatch("[1-9][0-9]{0,3}", text):
         problem = notice("VOLTSITE_SOLVERS must be a whole number from 1, not $text.", text=text)
-        raise InputError([Fault(problem=problem)])
+        raise refusal(problem)
     return int(text) if text else None
 
 

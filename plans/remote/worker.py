@@ -69,8 +69,8 @@ class Worker:
         with self.busy, suppress(*AWAY):
             status, order = self.broker.status(run_id), self.broker.read(run_id, "order")
             if order and not self.solvers.closed and self.broker.claim(run_id, self.name):
-                refusal = self._begin(run_id, status, order)
-                while not self._report(run_id, refusal):
+                obstacle = self._begin(run_id, status, order)
+                while not self._report(run_id, obstacle):
                     time.sleep(REPORT_SECONDS)
                 self._tidy(run_id)
 
@@ -103,7 +103,7 @@ class Worker:
             return cannot_save(error)
         return None
 
-    def _report(self, run_id: str, refusal: Notice | None) -> bool:
+    def _report(self, run_id: str, obstacle: Notice | None) -> bool:
         """Bring Redis up to date. True once it holds the run's end, or the run is no longer ours."""
         try:
             self.broker.claim(run_id, self.name)  # again, if Redis came back empty
@@ -111,7 +111,7 @@ class Worker:
             if status.closed or status.worker not in (None, self.name):
                 return True
             try:
-                report, fields = (_failed(refusal), {}) if refusal else self._news(run_id, status)
+                report, fields = (_failed(obstacle), {}) if obstacle else self._news(run_id, status)
             except LibraryError as error:
                 report, fields = _failed(cannot_save(error)), {}
             if (text := report.model_dump_json()) != status.report:

@@ -1,7 +1,7 @@
 """EV penetration: the vehicles' expected energy as a share of all the energy served."""
 
-from geodata.faults import refusal
 from model.case import Case
+from model.errors import refusal
 from model.middle.demand import build_demand
 from model.notices import notice
 from model.study import Study

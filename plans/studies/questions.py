@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, get_args
 
-from geodata.faults import refusal
 from model.case import Case
+from model.errors import refusal
 from model.notices import notice
 from model.study import StationType, Study
 from plans.studies.batch import Batch, Kind, Point

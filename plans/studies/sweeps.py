@@ -9,14 +9,12 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from geodata.faults import refusal
 from model.case import Case
-from model.errors import InputError
+from model.errors import InputError, refusal
 from model.notices import notice
-from model.study import Study
-from model.study_checks import draft_study
+from model.study import CHOICES, Study
+from model.study_checks import draft_study, setting_key
 from model.value_checks import quoted
-from plans.comparison import CHOICES
 from plans.studies.batch import Batch, Point
 from plans.studies.penetration import PENETRATION, fleet_for, penetration
 
@@ -32,7 +30,7 @@ class Axis(NamedTuple):
 
 def read_axis(key: str, text: str) -> Axis:
     """Values stand between commas, or between semicolons where each is a list itself."""
-    key, text = _key(key), text.replace("\N{FULLWIDTH SEMICOLON}", ";")
+    key, text = setting_key(key), text.replace("\N{FULLWIDTH SEMICOLON}", ";")
     if ";" in text or key == "season_energy_factors":
         values = text.split(";")
     elif key not in CHOICES and re.search(r"\d,\d{3}\b" if ", " in text else r"\d,0\d\d\b", text):
@@ -48,13 +46,13 @@ def read_axis(key: str, text: str) -> Axis:
 
 def preset_axis(name: str, case: Case, study: Study) -> Axis:
     """The two sensitivity studies of the paper."""
-    if _key(name) not in PRESETS:
+    if setting_key(name) not in PRESETS:
         problem = notice(
             'There is no preset "$name". There are ev-penetration and load-fluctuation.', name=quoted(name)
         )
         raise refusal(problem)
-    if _key(name) != PENETRATION:
-        return Axis(_key(name), [0.0, 0.1, 0.2, 0.3, 0.4, 0.5])
+    if setting_key(name) != PENETRATION:
+        return Axis(setting_key(name), [0.0, 0.1, 0.2, 0.3, 0.4, 0.5])
     now = penetration(case, study)
     shares = (float(f"{now * times:.2g}") for times in (0.5, 0.75, 1, 1.25, 1.5, 1.75))
     return Axis(PENETRATION, [share for share in shares if share < 1])
@@ -84,10 +82,6 @@ def value_text(value: object) -> str:
     if isinstance(value, list):
         return ",".join(map(value_text, value)) or "none"
     return "none" if value is None else str(value).removesuffix(".0" if isinstance(value, float) else "")
-
-
-def _key(name: str) -> str:
-    return re.sub(r"[\s-]+", "_", name.strip().lower())
 
 
 def _check_axes(axes: Sequence[Axis]) -> None:

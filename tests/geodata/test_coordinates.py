@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from geodata.coordinates import system_named, system_of_wkt, wgs84_to_bd09, wgs84_to_gcj02
+from geodata.chinese_offsets import wgs84_to_bd09, wgs84_to_gcj02
+from geodata.coordinates import system_named, system_of_wkt
 from model.errors import InputError
 from tests.geodata.samples import CLEAN, TEXTS, only_fault, read, rows_of, text_of
 

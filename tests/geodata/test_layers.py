@@ -13,7 +13,7 @@ import pytest
 import rasterio
 import shapely
 
-from geodata.coordinates import wgs84_to_gcj02
+from geodata.chinese_offsets import wgs84_to_gcj02
 from geodata.gis.layer import Source
 from plans.language import catalogue
 from tests.geodata.samples import notes, only_fault, zipped

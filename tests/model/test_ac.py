@@ -6,7 +6,8 @@ import pytest
 
 from model.lower.ac import ac_flow, linear_flow
 from model.problem import build_problem
-from model.upper.tree import build_tree, lightest_lines
+from model.upper.spanning import lightest_lines
+from model.upper.tree import build_tree
 from tests.model.random_cases import random_case
 
 

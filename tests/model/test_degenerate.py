@@ -12,13 +12,13 @@ from model.algorithms.tracking import track
 from model.errors import InfeasibleError
 from model.masters.local.search import cheapest_build
 from model.masters.protocol import Unwatched
-from model.masters.search import frontier, region, tree
+from model.masters.search import branch_and_bound, frontier, region
 from model.masters.search.relaxation import relax
 from model.monitor import Monitor
 from model.pricing import Pricer, high_load_scenario
 from model.problem import build_problem
 from model.solve import solve
-from model.upper.tree import lightest_lines
+from model.upper.spanning import lightest_lines
 from tests.model.exhaustive import Exhaustive, plan_cost
 from tests.model.random_cases import random_case, solved_case
 from tests.model.test_search import KnowsOnlyCost, run_tree, slack
@@ -103,7 +103,7 @@ def test_a_degenerate_case_agrees_with_exhaustive_search(change, situation):
 def planted(pricer):
     problem, example = pricer.problem, cheapest_build(pricer.problem)
     relaxation = relax(problem, high_load_scenario(problem), [], example, 0.01)
-    return tree.Tree(relaxation, pricer, Unwatched(), example)
+    return branch_and_bound.BranchAndBound(relaxation, pricer, Unwatched(), example)
 
 
 @pytest.mark.parametrize("seed", [21, 105, 228, 278])
@@ -124,8 +124,8 @@ def test_local_search_is_never_started_without_a_required_line(seed):
 
 
 def test_lists_of_sitings_count_against_the_memory_for_branches(monkeypatch):
-    monkeypatch.setattr(tree, "LISTED_AT_ROOT", 1)
-    monkeypatch.setattr(tree, "LISTED_ANYWHERE", 500)
+    monkeypatch.setattr(branch_and_bound, "LISTED_AT_ROOT", 1)
+    monkeypatch.setattr(branch_and_bound, "LISTED_ANYWHERE", 500)
     monkeypatch.setattr(frontier, "MOST_BYTES", 300_000)
     case, study = random_case(0, "cheap-travel", loads=12, hubs=20, extra_corridors=8)
     problem = build_problem(case, changed(study, min_stations=5, max_stations=5))
@@ -140,7 +140,7 @@ def test_lists_of_sitings_count_against_the_memory_for_branches(monkeypatch):
 
 
 @pytest.mark.parametrize("situation", ["storage+measured", "station-max+cheap-travel"])
-@pytest.mark.parametrize("limit", [(region, "MOST_CALL_WORK"), (tree, "MOST_LISTING_WORK")])
+@pytest.mark.parametrize("limit", [(region, "MOST_CALL_WORK"), (branch_and_bound, "MOST_LISTING_WORK")])
 def test_sitings_taken_one_at_a_time_give_the_same_optimum(situation, limit, monkeypatch):
     monkeypatch.setattr(*limit, 0)
     case, study, best = solved_case(0, situation)

@@ -11,7 +11,7 @@ from model.diagnosis.nearest_miss import nearest_miss
 from model.diagnosis.shortfalls import shortfalls
 from model.diagnosis.spells import heaviest_spells
 from model.errors import InfeasibleError, NoPlanError
-from model.masters.compact.arbitrage import best_dispatches
+from model.lower.arbitrage import best_dispatches
 from model.masters.local.search import LocalSearch, cheapest_build
 from model.masters.protocol import Unwatched
 from model.pricing import Pricer

@@ -9,7 +9,7 @@ from model.errors import InfeasibleError
 from model.masters.compact.tables import LimitPoint
 from model.masters.local.search import cheapest_build
 from model.masters.protocol import Unwatched
-from model.masters.search import frontier, tree
+from model.masters.search import branch_and_bound, frontier
 from model.masters.search.relaxation import relax
 from model.pricing import Pricer, high_load_scenario
 from model.problem import Design, build_problem
@@ -45,7 +45,10 @@ def run_tree(case, study, best, cost):
     example = Design(best.lines, best.sites) if best.cost < inf else cheapest_build(problem)
     pricer = KnowsOnlyCost(problem, cost)
     relaxation = relax(problem, high_load_scenario(problem), points, example, 0.01)
-    search, bounds = tree.Tree(relaxation, pricer, Unwatched(), cheapest_build(problem)), []
+    search, bounds = (
+        branch_and_bound.BranchAndBound(relaxation, pricer, Unwatched(), cheapest_build(problem)),
+        [],
+    )
     while search.frontier:
         search.step()
         bounds.append(search.bound)
@@ -76,8 +79,8 @@ def test_solve_agrees_with_exhaustive_search(situation, seed):
 @pytest.mark.parametrize("situation", SITUATIONS)
 def test_the_tree_never_cuts_off_the_optimum(situation, seed, mode, monkeypatch):
     if mode == "regions":
-        monkeypatch.setattr(tree, "LISTED_AT_ROOT", 1)
-        monkeypatch.setattr(tree, "LISTED_ANYWHERE", 1)
+        monkeypatch.setattr(branch_and_bound, "LISTED_AT_ROOT", 1)
+        monkeypatch.setattr(branch_and_bound, "LISTED_ANYWHERE", 1)
     if mode == "depth-first":
         monkeypatch.setattr(frontier, "MOST_BYTES", 3000)
     case, study, best = solved_case(seed, situation)

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from model.lower.arbitrage import best_dispatches
 from model.lower.feeders import Battery
-from model.masters.compact.arbitrage import best_dispatches
 from model.masters.compact.basis import loss_basis, scaled_loads
 from model.masters.compact.tables import compact_problem
 from model.masters.local.annealing import Schedule

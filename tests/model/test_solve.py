@@ -11,7 +11,7 @@ from benchmarks.large_case import large_case
 from geodata import load_case
 from model.errors import InputError, NoPlanError
 from model.masters import auto
-from model.masters.search.tree import Tree
+from model.masters.search.branch_and_bound import Tree
 from model.pricing import price
 from model.problem import Design, build_problem
 from model.solve import solve

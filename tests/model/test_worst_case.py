@@ -11,7 +11,8 @@ from model.lower.storage import best_dispatch, break_ties
 from model.lower.worst_case import cost_at, worst_case
 from model.pricing import cost_under, high_load_scenario, price
 from model.problem import Design, build_problem
-from model.upper.tree import build_tree, lightest_lines
+from model.upper.spanning import lightest_lines
+from model.upper.tree import build_tree
 from tests.model.exhaustive import Grid, worst_loss
 from tests.model.random_cases import SITUATIONS, random_case
 from tests.model.sampled_days import sampled_days, sampled_designs

@@ -13,9 +13,8 @@ from model.lower.box import Box
 from model.lower.feeders import CHARGE_GAIN, DISCHARGE_DRAIN, Feeders
 from model.lower.kkt.corner import CornerChoice
 from model.lower.kkt.rows import CornerRows
-from model.lower.kkt.violation import times_columns
 from model.lower.storage import Dispatch, store_rows
-from model.solvers.program import Expression, Program, dot
+from model.solvers.program import Expression, Program, dot, times_columns
 
 
 def idle_loss(choice: CornerChoice, feeders: Feeders, box: Box, price: Floats) -> Expression:

@@ -7,7 +7,7 @@ import numpy as np
 from model.arrays import Floats
 from model.lower.box import Box, Corner
 from model.lower.feeders import DispatchRows, Feeders
-from model.lower.limits import Limit, drop_factor, limits
+from model.lower.limits import Limit, drop_factor
 
 
 class CornerRows(NamedTuple):
@@ -65,16 +65,15 @@ def widths(box: Box) -> Floats:
 
 def corner_rows(feeders: Feeders, box: Box, exact_at: list[Corner]) -> CornerRows:
     """The limits that a dispatch moves and could break. The capacity circle is exact at the given corners."""
-    tree, battery, width = feeders.tree, feeders.battery, widths(box)
+    tree, width = feeders.tree, widths(box)
     q_flows = np.array(
         [tree.flows(q) for q in (box.q_low, box.q_high, *(box.at(c).q_high for c in exact_at))]
     )
     slopes, hours, rooms, gains = [], [], [], []
-    for limit in limits(tree, box, feeders.study, feeders.nominal_kv) if battery else ():
-        assert battery is not None
-        levers = limit.slope[:, None] * feeders.levers[limit.lever]
-        reach = np.maximum(levers * battery.charge_kw, -levers * battery.discharge_kw).sum(axis=1)
-        for node, hour in np.argwhere((limit.room < reach[:, None]) & (reach > 0)[:, None]).tolist():
+    for limit in feeders.limits(box) if feeders.battery else ():
+        levers, nodes, times = feeders.breakable(limit)
+        is_moved = levers[nodes].any(axis=1)
+        for node, hour in zip(nodes[is_moved].tolist(), times[is_moved].tolist(), strict=True):
             size = np.abs(levers[node]).max()
             for room, per_unit in _rooms(feeders, box, limit, node, hour, q_flows):
                 slopes.append(levers[node] / size)

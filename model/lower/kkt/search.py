@@ -13,7 +13,7 @@ from model.lower.kkt.conditions import Conditions, idle_loss
 from model.lower.kkt.corner import CornerChoice
 from model.lower.kkt.rows import CornerRows, corner_rows
 from model.lower.kkt.violation import add_violation_model
-from model.lower.limits import TOLERANCE, limits
+from model.lower.limits import TOLERANCE
 from model.lower.storage import Dispatch, best_dispatch, store_rows
 from model.lower.worst_case import WorstCase
 from model.solvers.engine import Progress, Request, SolverError
@@ -32,7 +32,7 @@ class CornerSearch:
         self.visited: dict[bytes, tuple[Corner, Dispatch | None]] = {}
 
     def visit(self, corner: Corner) -> None:
-        if (key := np.packbits([corner.p_high, corner.q_high]).tobytes()) in self.visited:
+        if (key := corner.key) in self.visited:
             return
         feeders, point = self.feeders, self.box.at(corner)
         dispatch: Dispatch | None = Dispatch.idle(0)
@@ -49,7 +49,7 @@ class CornerSearch:
     def visit_fixed_limits(self) -> None:
         """A limit that no store moves is at its worst in a uniform corner."""
         feeders = self.feeders
-        for limit in limits(feeders.tree, self.box, feeders.study, feeders.nominal_kv):
+        for limit in feeders.limits(self.box):
             is_fixed = limit.slope * feeders.levers[limit.lever].sum(axis=1) == 0
             broken = is_fixed[:, None] & (limit.room < -TOLERANCE)
             for q_high in np.unique(np.broadcast_to(limit.q_high, broken.shape)[broken]):

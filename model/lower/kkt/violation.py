@@ -6,14 +6,7 @@ from scipy import sparse
 from model.lower.kkt.corner import CornerChoice
 from model.lower.kkt.rows import CornerRows
 from model.lower.storage import StoreRows
-from model.solvers.program import Expression, Program, dot
-
-
-def times_columns(matrix: sparse.sparray, variables: np.ndarray) -> list[Expression]:
-    """matrix @ variables."""
-    rows = sparse.csr_array(matrix)
-    spans = map(slice, rows.indptr[:-1], rows.indptr[1:])
-    return [dot(rows.data[span], variables[rows.indices[span]]) for span in spans]
+from model.solvers.program import Program, dot, times_columns
 
 
 def add_violation_model(program: Program, choice: CornerChoice, stores: StoreRows, rows: CornerRows) -> None:

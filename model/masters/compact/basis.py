@@ -10,8 +10,8 @@ import numpy as np
 
 from model.arrays import Floats
 from model.case import HOURS
+from model.lower.arbitrage import best_dispatches
 from model.lower.feeders import Battery
-from model.masters.compact.arbitrage import best_dispatches
 from model.middle.assignment import nearest_stations
 from model.pricing import RobustScenario
 from model.problem import Design, Problem

@@ -11,7 +11,7 @@ from model.masters.protocol import Watch
 from model.pricing import Pricer, Pricing, RobustScenario, high_load_scenario
 from model.problem import Design, Problem
 from model.upper.siting import first_siting
-from model.upper.tree import lightest_lines
+from model.upper.spanning import lightest_lines
 
 MOST_DIMENSIONS = 8
 STAGES = 24

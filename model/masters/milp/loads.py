@@ -24,7 +24,7 @@ class Day:
 
     @property
     def key(self) -> tuple[int, bytes]:
-        return self.scenario, np.packbits([self.corner.p_high, self.corner.q_high]).tobytes()
+        return self.scenario, self.corner.key
 
 
 class NodeLoads(NamedTuple):

@@ -16,7 +16,7 @@ from model.pricing import Pricer, RobustScenario
 from model.problem import Design
 from model.solvers.engine import SolverError
 from model.solvers.program import InterruptedSolveError, Program
-from model.upper.tree import lightest_lines
+from model.upper.spanning import lightest_lines
 
 
 class MilpMaster:

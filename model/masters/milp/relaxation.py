@@ -17,7 +17,8 @@ from model.middle.response import Response, respond
 from model.pricing import Pricing, RobustScenario
 from model.problem import Design, Problem
 from model.solvers.program import Program
-from model.upper.tree import Tree, lightest_lines
+from model.upper.spanning import lightest_lines
+from model.upper.tree import Tree
 
 TYPICAL_OBJECTIVE = 1e4  # in the solver's units
 ROUNDING = 1e-9  # this and the next three are shares of the typical cost

@@ -13,8 +13,8 @@ from model.algorithms.ccg import Answer, is_close
 from model.masters.compact.tables import LimitPoint, breach_point
 from model.masters.local.search import LocalSearch
 from model.masters.protocol import Watch
+from model.masters.search.branch_and_bound import BranchAndBound
 from model.masters.search.relaxation import relax
-from model.masters.search.tree import Tree
 from model.pricing import Pricer, RobustScenario
 from model.problem import Design
 
@@ -28,7 +28,7 @@ class SearchMaster:
     def __init__(self, pricer: Pricer, watch: Watch) -> None:
         self.pricer, self.watch = pricer, watch
         self.local = LocalSearch(pricer, watch)
-        self.tree: Tree | None = None
+        self.search: BranchAndBound | None = None
         self.bound = -np.inf
         self._patience = FIRST_PATIENCE
         self._points: list[LimitPoint] = []
@@ -37,26 +37,26 @@ class SearchMaster:
     def solve(self, scenarios: Sequence[RobustScenario], tolerance: float, floor: float) -> Answer[Design]:
         pricer = self.pricer
         tolerance = max(tolerance, pricer.problem.study.gap)  # no part of the gap is owed to an oracle
-        tree = self.tree or self._plant(scenarios[-1])
-        while tree.frontier and not is_close(pricer.upper, self.bound, tolerance, floor):
+        search = self.search or self._restart(scenarios[-1])
+        while search.frontier and not is_close(pricer.upper, self.bound, tolerance, floor):
             if self.watch.interrupted():
                 return self._answer(interrupted=True)
-            tree.step()
-            self.bound = max(self.bound, tree.bound)
+            search.step()
+            self.bound = max(self.bound, search.bound)
             self.watch.report(self.bound)
-            if tree.frontier and tree.visited >= self._next_local_search:
-                self._search_locally(tree)
-            if tree.frontier and self._is_outdated():
+            if search.frontier and search.visited >= self._next_local_search:
+                self._search_locally(search)
+            if search.frontier and self._is_outdated():
                 self._patience *= 2
-                tree = self._plant(scenarios[-1])
+                search = self._restart(scenarios[-1])
         return self._answer(interrupted=False)
 
     def _answer(self, interrupted: bool) -> Answer[Design]:
         best = self.pricer.best
         return Answer(best.design if best else None, self.pricer.upper, self.bound, interrupted)
 
-    def _plant(self, fallback: RobustScenario) -> Tree:
-        """A new tree on what the exact prices have shown: the worst case, and the critical hours."""
+    def _restart(self, fallback: RobustScenario) -> BranchAndBound:
+        """A new search, on what the exact prices have shown: the worst case, and the critical hours."""
         pricer, best = self.pricer, self.pricer.best
         problem = pricer.problem
         points = dict.fromkeys(filter(None, map(breach_point, pricer.priced.values())))
@@ -66,11 +66,11 @@ class SearchMaster:
         gap_cost = max(problem.study.gap, 1e-6) * max(
             abs(pricer.upper if best else problem.investment(example)), 1.0
         )
-        self.tree = Tree(
+        self.search = BranchAndBound(
             relax(problem, self._scenario, self._points, example, gap_cost), pricer, self.watch, example
         )
         self._next_local_search = 1
-        return self.tree
+        return self.search
 
     def _is_outdated(self) -> bool:
         priced, best = self.pricer.priced, self.pricer.best
@@ -83,12 +83,12 @@ class SearchMaster:
         self._seen = len(priced)
         return self._surprises >= self._patience
 
-    def _search_locally(self, tree: Tree) -> None:
-        """A good plan early prunes most of the tree, so this comes often at first."""
-        self._next_local_search = tree.visited + min(3 * tree.visited, LOCAL_SEARCH_EVERY)
-        if rounded := tree.rounded():
+    def _search_locally(self, search: BranchAndBound) -> None:
+        """A good plan early prunes most of the search, so this comes often at first."""
+        self._next_local_search = search.visited + min(3 * search.visited, LOCAL_SEARCH_EVERY)
+        if rounded := search.rounded():
             self.local.run(effort=30, heat=0.2, start=rounded)
         if self.pricer.best is None:
             self.local.approach_limits()
-        elif tree.visited > LOCAL_SEARCH_EVERY / 2:
+        elif search.visited > LOCAL_SEARCH_EVERY / 2:
             self.local.run(effort=100)

@@ -7,8 +7,8 @@ import numpy as np
 from model.arrays import Floats, Ints
 from model.case import HOURS
 from model.kernels import kernel
+from model.lower.arbitrage import best_dispatches
 from model.lower.feeders import Battery
-from model.masters.compact.arbitrage import best_dispatches
 from model.masters.compact.basis import Basis, ScaledLoads
 
 

@@ -28,7 +28,7 @@ MOST_LISTING_WORK = 2e9  # about half a second, so that Stop is soon answered
 LEAF_CHUNK = 2000
 
 
-class Tree:
+class BranchAndBound:
     def __init__(self, relaxation: Relaxation, pricer: Pricer, watch: Watch, example: Design) -> None:
         self.relaxation, self.pricer, self.watch = relaxation, pricer, watch
         self.frontier = Frontier()
