@@ -37,6 +37,8 @@ def create_app(access: "Access | None" = None) -> "Dash":
         background_callback_manager=jobs.background_manager(),
         on_error=toasts.show_error,
     )
+    # Without one, Dash makes the first page wait for a key in Redis or on disk, where either may have failed.
+    app.server.secret_key = os.urandom(32)
     app.server.before_request(shell.adopt_browser_language)
     app.server.after_request(forbid_framing)
     app.server.add_url_rule("/health", view_func=health)
@@ -92,11 +94,11 @@ def serve(
     with listen(host, port) as listener:
         start_log()
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a page load always queues a little
-        from components.backend import library, solvers
+        from components.backend import library, pool
 
-        with kept_open(library().path), closing(solvers()):
+        with kept_open(library().path), closing(pool()):
             library().forget_long_deleted()
-            solvers().open()
+            pool().open()
             server = waitress.create_server(
                 create_app(access).server,
                 sockets=[listener],

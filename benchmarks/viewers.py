@@ -19,7 +19,7 @@ from geodata import load_case
 from model.solve import warm_up
 from plans.library import Library
 from plans.remote.dispatcher import Dispatcher
-from plans.studies.dispatch import run_points
+from plans.studies.scheduling import run_points
 from plans.studies.sweeps import read_axis, sweep_points
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "deployment.md"

@@ -23,7 +23,7 @@ LanguageOption = Annotated[Literal["en", "zh"], typer.Option(help="The language 
 
 
 def _line(outcome: "Outcome", currency: str) -> str:
-    from plans.wording import gap_percent, money
+    from plans.amounts import gap_percent, money
 
     if result := outcome.result:
         sites = f", sites {', '.join(result.plan.stations)}" if result.plan.stations else ""

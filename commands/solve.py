@@ -42,11 +42,12 @@ def solve(
 
 
 def _summary(snapshot: "Snapshot") -> Iterator[str]:
-    from plans.wording import COST_PARTS, COST_TITLES, gap_sentence
+    from plans.figures import cost_parts, new_line_km
+    from plans.wording import COST_TITLES, gap_sentence
 
     case, costs, ac, run = snapshot.case, snapshot.costs, snapshot.ac, snapshot.run
     new_lines = [line for line in snapshot.day.lines if not line.existing]
-    new_km = sum(line.length_km or 0 for line in new_lines)
+    new_km = new_line_km(snapshot)
     yield case.name
     if case.description:
         yield case.description
@@ -60,8 +61,8 @@ def _summary(snapshot: "Snapshot") -> Iterator[str]:
     yield f"Peak loss  {ac.peak_loss_kw:,.2f} kW"
     yield ""
     yield f"{case.currency} a year"
-    for part, sign in [*COST_PARTS.items(), ("planning", 1)]:
+    for part, amount in (cost_parts(costs) | {"planning": costs.planning}).items():
         title = "Planning cost" if part == "planning" else COST_TITLES[part]
-        yield f"  {title:<24}{round(sign * getattr(costs, part)):>14,}"
+        yield f"  {title:<24}{round(amount):>14,}"
     if costs.charging_bill:
         yield f"  {COST_TITLES['charging_bill']:<24}{costs.charging_bill:>14,.0f}   (the same for every plan)"

@@ -21,11 +21,14 @@ def sweep(
     language: LanguageOption = "en",
 ) -> None:
     """Solve a case for each value of one setting, or of two together."""
-    from geodata import load_case
+    from commands._report import report_notes
+    from geodata import read_case
     from model.study_checks import draft_study
     from plans.studies.sweeps import preset_axis, read_axis, sweep_points
 
-    case, overrides = load_case(source), overrides_of(settings)
+    reading = read_case(source)
+    report_notes(reading.notes)
+    case, overrides = reading.case, overrides_of(settings)
     axes = [preset_axis(name, case, draft_study(case, overrides)[0]) for name in preset or []]
     axes += [read_axis(*text.partition("=")[::2]) for text in vary or []]
     run_batch(case, sweep_points(case, overrides, axes), out, jobs, language)

@@ -11,8 +11,8 @@ from geodata import bundled_names
 from model.case import HOURS
 from model.study_checks import draft_study
 from plans.database import LibraryError
+from plans.entry import Entry
 from plans.language import say
-from plans.library import Entry
 
 DEFAULT_CASE = "longgang"
 

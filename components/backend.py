@@ -8,8 +8,9 @@ from model.case import Case
 from model.result import Result
 from model.study import Study
 from model.study_checks import make_study
-from plans.library import Entry, Library
-from plans.maps.layers import CaseMap
+from plans.entry import Entry
+from plans.library import Library
+from plans.maps.case_map import CaseMap
 from plans.pool import Pool
 from plans.remote import pool_for
 
@@ -38,7 +39,7 @@ def library() -> Library:
 
 
 @cache
-def solvers() -> Pool:
+def pool() -> Pool:
     return pool_for(library())
 
 

@@ -1,4 +1,4 @@
-"""A chart on the screen, with the builders of plans/charts.py at hand."""
+"""A figure of plans/charts.py on the screen."""
 
 from typing import Any
 
@@ -7,31 +7,8 @@ from dash.development.base_component import Component
 
 from plans.charts import (
     CONFIG,
-    FONT,
-    HOUR_AXIS,
     Figure,
-    axis,
-    day_figure,
-    figure,
-    hourly,
-    plain,
-    right_axis,
-    with_tariff,
 )
-
-__all__ = [
-    "FONT",
-    "HOUR_AXIS",
-    "Figure",
-    "axis",
-    "day_figure",
-    "figure",
-    "graph",
-    "hourly",
-    "plain",
-    "right_axis",
-    "with_tariff",
-]
 
 
 def graph(chart: Figure, height: int = 200, **options: Any) -> Component:

@@ -5,9 +5,13 @@ from dash.development.base_component import Component
 
 from components.backend import PlanRef, case_of, shown
 from model.case import Case
-from plans.figures import Headline, headlines
+from plans.amounts import number
+from plans.figures import (
+    Headline,
+    connected_load_kw,
+    headlines,
+)
 from plans.language import _, ngettext
-from plans.wording import number
 
 
 def layout() -> Component:
@@ -31,7 +35,7 @@ def tiles(figures: list[Headline]) -> list[Component]:
 def district_figures(case: Case) -> list[Headline]:
     substations = sum(node.kind == "substation" for node in case.nodes)
     people = sum(hub.population for hub in case.hubs)
-    load_mw = sum(node.p_kw for node in case.nodes) / 1000
+    load_mw = connected_load_kw(case) / 1000
     fed_by = ngettext("with $count substation", "with $count substations", substations)
     sites = [
         Headline("people", _("People"), number(people), _("in the district")),

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from components.backend import library, solvers
+from components.backend import library, pool
 from plans.database import LibraryError
 
 
@@ -14,7 +14,7 @@ def health() -> tuple[dict[str, Any], int]:
     except LibraryError as error:
         return {"status": "failing", "problem": str(error)}, 503
     load = {"running": states.count("running"), "waiting": states.count("waiting")}
-    load["capacity"] = solvers().capacity
-    if trouble := solvers().trouble():
+    load["capacity"] = pool().capacity
+    if trouble := pool().trouble():
         return {"status": "failing", "problem": str(trouble), **load}, 503
     return {"status": "ok", **load}, 200

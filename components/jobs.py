@@ -8,7 +8,7 @@ import diskcache
 from dash import CeleryManager, DiskcacheManager, Input, Output, callback
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
-from components.backend import library, solvers
+from components.backend import library, pool
 from plans.database import LibraryError
 from plans.remote import broker_url
 from plans.runner import carry_out
@@ -24,7 +24,7 @@ class RunsAsJobs(BaseBackgroundCallbackManager):
     def make_job_fn(self, fn: Callable[..., Any], progress: bool, key: str | None = None) -> Any:
         if fn is not carry_out:
             raise TypeError("The only background callback is the one that carries out a run.")
-        return solvers().launch
+        return pool().launch
 
     def call_job_fn(self, key: str, job_fn: Callable[[str], None], args: list[str], context: Any) -> str:
         try:

@@ -29,6 +29,15 @@ def header_button(name: str, label: str, id: Any, **look: Any) -> Component:
     return dmc.Button(label, id=id, leftSection=icon(name), **usual | look)
 
 
+def unit_at_right(unit: str) -> dict[str, Any]:
+    """The options that show a unit inside a text or number box."""
+    return {
+        "rightSection": html.Span(unit, className="unit"),
+        "rightSectionWidth": 16 + 7 * len(unit.encode("gb18030")),  # a Chinese letter is twice as wide
+        "rightSectionPointerEvents": "none",
+    }
+
+
 def section(title: str, *children: Any, note: str = "", unit: str = "") -> Component:
     heading = [html.H3([title, html.Small(unit)])] if title else []
     explanation = [html.P(note, className="note")] if note else []

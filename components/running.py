@@ -3,7 +3,6 @@
 import secrets
 import threading
 import time
-from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -22,30 +21,27 @@ from dash import (
 )
 from dash.development.base_component import Component
 
-from components.backend import PlanRef, case_of, default_study, library, reference, solvers
-from components.charts import figure, graph
+from components.backend import PlanRef, case_of, default_study, library, pool, reference
+from components.charts import graph
 from components.navigation import clicked
-from components.parts import icon, icon_button
+from components.parts import icon
+from components.problems import ending_card, problem_card
 from components.results.convergence import bounds_figure
 from components.settings.panel import checked_study
 from components.settings.values import EVERY_CONTROL, settings_on_screen
 from components.settings.words import in_screen_words
 from components.toasts import toast
 from model.case import Case
-from model.errors import Fault
-from model.study import CHOICES, Study, group_of
+from model.study import CHOICES, Study
+from plans.amounts import number
+from plans.charts import figure
 from plans.comparison import differ_in_choices_only
-from plans.language import N_, _, say
-from plans.library import Entry
-from plans.wording import gap_sentence, number, setting_title
+from plans.entry import Entry
+from plans.language import _, say
+from plans.wording import gap_sentence
 
 STOP_WAIT_SECONDS = 2
 LAUNCH_WAIT_SECONDS = 3  # then the server launches the run of a page that was closed too soon to do so
-ENDINGS = {
-    "infeasible": N_("No plan can meet these limits"),
-    "no-plan": N_("The run ended before it found a plan"),
-    "failed": N_("The run failed"),
-}
 
 
 def controls() -> Component:
@@ -78,44 +74,10 @@ def hint(case: Case) -> Component:
     return html.P(with_hubs if case.hubs else _("Press Run to find the best network."), className="hint")
 
 
-def problem_place() -> Component:
-    return html.Div(id="problem", role="alert")
-
-
 def live_card() -> Component:
     status = html.Div([dmc.Loader(size=16), html.Div(id="live-status", role="status")], className="live-head")
     away = html.P(_("The server does not answer. This page keeps trying."), className="warning server-away")
     return html.Div([status, away, graph(figure([]), height=150, id="live-chart")], className="live")
-
-
-def problem_card(title: str, faults: Sequence[Fault]) -> Component:
-    """The causes, and a button to each control that would mend one."""
-    keys = dict.fromkeys(
-        key for fault in faults for key in fault.problem.settings if key in Study.model_fields
-    )
-    buttons = [
-        dmc.Button(
-            setting_title(key),
-            id={"mend": key, "group": group_of(key)},
-            variant="default",
-            size="compact-xs",
-        )
-        for key in keys
-    ]
-    return html.Div(
-        [
-            html.Div(
-                [html.Strong(title), icon_button("close", _("Close"), {"dismiss": 0})], className="card-head"
-            ),
-            html.Ul([html.Li(in_screen_words(fault)) for fault in faults]),
-            html.Div([html.Span(_("To mend it:")), *buttons], className="mend") if buttons else None,
-        ],
-        className="problem",
-    )
-
-
-def ending_card(entry: Entry) -> Component | None:
-    return problem_card(_(ENDINGS[entry.state]), entry.reasons) if entry.state in ENDINGS else None
 
 
 def baseline(case_key: str, study: Study, plan: PlanRef | None) -> str | None:
@@ -136,8 +98,8 @@ def start_run(case_key: str, settings: dict[str, Any], plan: PlanRef | None, ask
         run_id = known.id
         toast(_("These settings were run before, so the answer comes from the library."))
     else:
-        run_id = solvers().add_run(case_key, study, str(asker)[:32])
-        fallback = threading.Timer(LAUNCH_WAIT_SECONDS, solvers().launch, [run_id])
+        run_id = pool().add_run(case_key, study, str(asker)[:32])
+        fallback = threading.Timer(LAUNCH_WAIT_SECONDS, pool().launch, [run_id])
         fallback.daemon = True
         fallback.start()
     set_props("problem", {"children": None})
@@ -148,12 +110,12 @@ def start_run(case_key: str, settings: dict[str, Any], plan: PlanRef | None, ask
 
 
 def live_status(entry: Entry) -> list[Component]:
-    if trouble := solvers().trouble():
+    if trouble := pool().trouble():
         title, detail = _("The run is held up"), say(trouble)
-    elif entry.state == "waiting" and (place := solvers().place(entry.id)):
+    elif entry.state == "waiting" and (place := pool().place(entry.id)):
         title = _("Number $place in the queue", place=place)
         detail = _("Every solver is busy. The run starts by itself, even if you close this page.")
-    elif entry.state == "waiting" and solvers().is_compiling():
+    elif entry.state == "waiting" and pool().is_compiling():
         title, detail = (
             _("Preparing the solver"),
             _("It is compiled once after an install, in about a minute."),
@@ -235,10 +197,4 @@ clientside_callback(
     State("watch", "data"),
     State("plan", "data"),
     prevent_initial_call=True,
-)
-clientside_callback(ClientsideFunction("running", "dismiss"), Input({"dismiss": ALL}, "n_clicks"))
-clientside_callback(
-    ClientsideFunction("settings", "reveal"),
-    Input({"mend": ALL, "group": ALL}, "n_clicks"),
-    State("folds", "value"),
 )

@@ -10,15 +10,16 @@ from dash.development.base_component import Component
 
 from components import export_menu, headline, library_drawer, presentation, running, snapshot_drop
 from components.address import Opening, read_address
-from components.backend import PlanRef, case_of
-from components.charts import FONT
+from components.backend import case_of
 from components.context import ViewContext
 from components.map import panel as map_panel
 from components.parts import icon
+from components.problems import problem_place
 from components.results import panel as results_panel
 from components.settings import panel as settings_panel
 from components.views import VIEWS
 from model.case import Case
+from plans.charts import FONT
 from plans.language import LANGUAGES, _, current_language, set_language
 from plans.maps.palette import INK
 from plans.wording import case_description, case_title
@@ -102,7 +103,7 @@ def plan_view(opening: Opening) -> Component:
         [
             settings,
             headline.layout(),
-            map_panel.layout(opening, running.hint(case_of(opening.case_key)), running.problem_place()),
+            map_panel.layout(opening, running.hint(case_of(opening.case_key)), problem_place()),
             results_panel.layout(opening, running.live_card()),
             presentation.layout(opening),
         ],
@@ -129,15 +130,11 @@ def build_page(search: str) -> list[Component]:
     Output("other-view", "children"),
     Input("query", "data"),
     State("case", "data"),
-    State("settings", "data"),
-    State("plan", "data"),
     prevent_initial_call=True,
 )
-def open_view(
-    query: dict[str, str], case_key: str, settings: dict[str, Any], plan: PlanRef | None
-) -> Component | None:
+def open_view(query: dict[str, str], case_key: str) -> Component | None:
     """The Plan view is only hidden meanwhile, so that a run goes on being watched."""
-    context = ViewContext(case_key, case_of(case_key), settings, query)
+    context = ViewContext(case_key, case_of(case_key), query)
     return next((view.layout(context) for view in VIEWS if view.name == query.get("view")), None)
 
 

@@ -3,7 +3,7 @@
 from dash import set_props
 
 from model.errors import VoltsiteError
-from plans.language import _, say
+from plans.language import say
 from plans.log import log
 
 
@@ -15,8 +15,6 @@ def toast(message: str, *, problem: bool = False) -> None:
 
 def show_error(error: Exception) -> None:
     """Dash calls this for whatever a callback raises, and leaves the screen as it was."""
-    if isinstance(error, VoltsiteError):
-        toast(say(error), problem=True)
-    else:
+    if not isinstance(error, VoltsiteError):
         log.error("A callback failed", exc_info=error)
-        toast(_("That did not work. Your plans are safe; the server's log has the cause."), problem=True)
+    toast(say(error), problem=True)

@@ -7,8 +7,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
+from geodata.disk import too_large_unpacked
 from geodata.faults import damaged_as
-from geodata.limits import MEGABYTE, MOST_UNPACKED_BYTES, MOST_ZIP_ENTRIES
+from geodata.limits import MOST_UNPACKED_BYTES, MOST_ZIP_ENTRIES
 from model.errors import refusal
 from model.notices import notice
 from model.value_checks import plain_number, quoted
@@ -34,8 +35,7 @@ def zip_files(content: bytes, file: str) -> Files:
     with damaged_as("zip", file):
         archive = zipfile.ZipFile(io.BytesIO(content))
     if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
-        most_mb = MOST_UNPACKED_BYTES // MEGABYTE
-        raise refusal(notice("Unpacked, it is larger than $most MB, which is the limit.", most=most_mb), file)
+        raise too_large_unpacked(file)
     files: Files = {}
     for entry in archive.infolist():
         path = _path_of(entry)

@@ -5,7 +5,7 @@ import secrets
 from contextlib import suppress
 from pathlib import Path
 
-from geodata.limits import MEGABYTE, MOST_FILE_BYTES
+from geodata.limits import MEGABYTE, MOST_FILE_BYTES, MOST_UNPACKED_BYTES
 from model.errors import InputError, refusal
 from model.notices import notice
 
@@ -16,9 +16,22 @@ def too_large(file: str, most_bytes: int) -> InputError:
     )
 
 
-def check_readable(path: Path, most_bytes: int = MOST_FILE_BYTES) -> None:
+def too_large_unpacked(file: str) -> InputError:
+    most = MOST_UNPACKED_BYTES // MEGABYTE
+    return refusal(notice("Unpacked, it is larger than $most MB, which is the limit.", most=most), file)
+
+
+def unreadable(path: Path, error: OSError) -> InputError:
+    return refusal(notice("The file cannot be read: $reason.", reason=error.strerror), str(path))
+
+
+def _refuse_folder(path: Path) -> None:
     if os.path.isdir(path):
         raise refusal(notice("This is a folder, where a file is needed."), str(path))
+
+
+def check_readable(path: Path, most_bytes: int = MOST_FILE_BYTES) -> None:
+    _refuse_folder(path)
     if not os.path.isfile(path):
         raise refusal(notice("There is no such file."), str(path))
     if path.stat().st_size > most_bytes:
@@ -30,7 +43,7 @@ def read_file(path: Path, most_bytes: int = MOST_FILE_BYTES) -> bytes:
     try:
         return path.read_bytes()
     except OSError as error:
-        raise refusal(notice("The file cannot be read: $reason.", reason=error.strerror), str(path)) from None
+        raise unreadable(path, error) from None
 
 
 def unwritable(path: Path, error: OSError) -> InputError:
@@ -43,8 +56,7 @@ def _draft_beside(path: Path) -> Path:
 
 def check_writable(path: Path) -> None:
     """Fail before a long job does, not after it."""
-    if os.path.isdir(path):
-        raise refusal(notice("This is a folder, where a file is needed."), str(path))
+    _refuse_folder(path)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         draft = _draft_beside(path)

@@ -1,13 +1,18 @@
 """What differs between two plans, and what a required or forbidden site or line costs."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from model.result import Result
 from model.study import CHOICES, Study
-from plans.figures import mean_trip_km, new_line_km
+from plans.amounts import money, number
+from plans.figures import (
+    cost_parts,
+    mean_trip_km,
+    new_line_km,
+)
 from plans.language import _
-from plans.wording import COST_PARTS, COST_TITLES, listing, money, number, setting_text, setting_title
+from plans.setting_words import setting_title
+from plans.wording import COST_PARTS, COST_TITLES, listing
 
 
 class Change(NamedTuple):
@@ -45,17 +50,11 @@ def differing_settings(before: Study, after: Study) -> tuple[str, ...]:
     return tuple(key for key in Study.model_fields if getattr(before, key) != getattr(after, key))
 
 
-def settings_sentence(study: Study, keys: Iterable[str], currency: str) -> str:
-    return _("; ").join(
-        _("$label: $text", label=setting_title(key), text=setting_text(key, getattr(study, key), currency))
-        for key in keys
-    )
-
-
 def compare(before: Result, after: Result) -> Comparison:
     """A line is the same line whichever end is named first."""
     old_lines, new_lines = ({frozenset(line) for line in result.plan.lines} for result in (before, after))
     old_sites, new_sites = before.plan.stations, after.plan.stations
+    old_costs, new_costs = (cost_parts(r.costs) | {"planning": r.costs.planning} for r in (before, after))
     return Comparison(
         settings=differing_settings(before.study, after.study),
         lines={
@@ -68,10 +67,7 @@ def compare(before: Result, after: Result) -> Comparison:
             "added": [hub for hub in new_sites if hub not in old_sites],
             "removed": [hub for hub in old_sites if hub not in new_sites],
         },
-        costs={
-            part: Change(sign * getattr(before.costs, part), sign * getattr(after.costs, part))
-            for part, sign in (COST_PARTS | {"planning": 1}).items()
-        },
+        costs={part: Change(old_costs[part], new_costs[part]) for part in old_costs},
         measures=_measures(before, after),
     )
 

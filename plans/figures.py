@@ -7,9 +7,11 @@ from scipy.sparse.csgraph import dijkstra
 
 from model.case import Case
 from model.middle.roads import road_graph
-from model.result import Result
+from model.result import Costs, Result
+from model.upper.economics import station_investment
+from plans.amounts import money, number, percent
 from plans.language import _, ngettext
-from plans.wording import OPTION_TITLES, money, number, percent
+from plans.wording import COST_PARTS, OPTION_TITLES
 
 COVERAGE_KM = (1, 2, 3)
 
@@ -43,13 +45,44 @@ def coverage(case: Case, result: Result) -> dict[int, float]:
     }
 
 
-def mean_trip_km(result: Result) -> float | None:
-    sessions = sum(trip.sessions for trip in result.trips)
-    return sum(trip.sessions * trip.distance_km for trip in result.trips) / sessions if sessions else None
+def mean_trip_km(result: Result, station: str | None = None) -> float | None:
+    """To one station, or to all."""
+    trips = [trip for trip in result.trips if station in (None, trip.station)]
+    sessions = sum(trip.sessions for trip in trips)
+    return sum(trip.sessions * trip.distance_km for trip in trips) / sessions if sessions else None
 
 
 def new_line_km(result: Result) -> float:
     return sum(line.length_km or 0 for line in result.day.lines if not line.existing)
+
+
+def lines_left_open(case: Case, result: Result) -> list[str]:
+    """The existing lines that the plan does not use."""
+    used = set(map(frozenset, result.plan.lines))
+    return [f"{c.start}-{c.end}" for c in case.corridors if c.existing and {c.start, c.end} not in used]
+
+
+def cost_parts(costs: Costs) -> dict[str, float]:
+    """Each as it enters the planning cost, so the subsidy is negative."""
+    return {part: sign * getattr(costs, part) for part, sign in COST_PARTS.items()}
+
+
+def outside_costs(costs: Costs) -> dict[str, float]:
+    """The yearly amounts that are no part of the planning cost."""
+    return {part: amount for part, amount in costs if part not in (*COST_PARTS, "planning")}
+
+
+def building_costs(result: Result) -> dict[str, float]:
+    """Paid once, up front."""
+    study = result.study
+    return {
+        "lines": new_line_km(result) * study.line_cost_per_km,
+        "stations": len(result.plan.stations) * station_investment(study, study.station_type),
+    }
+
+
+def connected_load_kw(case: Case) -> float:
+    return sum(node.p_kw for node in case.nodes)
 
 
 def forecast_load_kw(case: Case) -> list[float]:
@@ -96,3 +129,16 @@ def _line_headline(result: Result) -> Headline:
         return Headline("lines", _("New lines"), f"{number(length, 1)} km", detail)
     count = ngettext("$count line", "$count lines", len(result.plan.lines))
     return Headline("lines", _("Lines in use"), count, detail)
+
+
+class VoltageSpread(NamedTuple):
+    lowest: float
+    highest: float
+    range: float
+    deviation: float
+
+
+def voltage_spread(result: Result) -> VoltageSpread:
+    """In p.u., over every node and hour of the hardest day."""
+    v_pu = np.array([node.v_pu for node in result.day.nodes])
+    return VoltageSpread(*map(float, (v_pu.min(), v_pu.max(), np.ptp(v_pu), v_pu.std())))

@@ -69,19 +69,24 @@ def N_(message: str) -> str:
     return message
 
 
-def say(subject: Notice | Fault | VoltsiteError) -> str:
+def place_of(fault: Fault) -> str:
+    row = fault.row and _("row $row", row=fault.row)
+    column = fault.column and _("column $column", column=fault.column)
+    return _(", ").join(part for part in (fault.file, row, column) if part)
+
+
+def say(subject: Notice | Fault | Exception) -> str:
     """What the model reports, in the current language. An error gives one line a cause."""
     match subject:
         case Notice():
             return _(subject.template, **subject.values)
         case Fault():
-            row = subject.row and _("row $row", row=subject.row)
-            column = subject.column and _("column $column", column=subject.column)
-            place = _(", ").join(part for part in (subject.file, row, column) if part)
-            problem = say(subject.problem)
+            place, problem = place_of(subject), say(subject.problem)
             return _("$label: $text", label=place, text=problem) if place else problem
         case InputError():
             return "\n".join(map(say, subject.faults))
         case UnsolvedError():
             return "\n".join(map(say, subject.reasons))
-    return str(subject)
+        case VoltsiteError():
+            return str(subject)
+    return _("That did not work. Your plans are safe; the server's log has the cause.")

@@ -1,33 +1,28 @@
 """Every run, with its case, progress and best plan. The server and its solvers meet only here."""
 
 import hashlib
-import json
 import math
 import re
 import secrets
 import sqlite3
 import time
 from collections.abc import Iterable, Sequence
-from functools import cache
-from importlib import metadata
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any
 
-from model.algorithms.ccg import relative_gap
 from model.case import Case
 from model.errors import Fault
 from model.record import Record
-from model.result import Bounds, Iteration, Result, Status
+from model.result import Iteration, Result
 from model.study import Study
 from plans.database import FORMAT, LibraryError, prepare, transaction
+from plans.entry import Entry, State, Summary
 from plans.home import data_folder
 from plans.language import _
+from plans.release import release
 from plans.snapshot import Snapshot
 
-State = Literal["waiting", "running", "done", "infeasible", "no-plan", "failed"]
-
 UNDO_DAYS = 30
-JSON_COLUMNS = ("study", "summary", "progress", "reasons")
 ENTRIES = """
     SELECT id, case_key, cases.name AS case_name, study, state, runs.name, note, created, started,
            stop_asked, worker, revision, summary, progress, reasons
@@ -38,59 +33,6 @@ ACTIVE = "state IN ('waiting', 'running')"
 
 class QueueFullError(LibraryError):
     """As many runs wait as may."""
-
-
-class Summary(Record):
-    """Enough of a run's best plan to list it."""
-
-    status: Status
-    cost: float
-    currency: str
-    gap: float
-    stations: tuple[str, ...]
-
-
-class Entry(Record):
-    """A run without its result. `revision` counts its plans, so it is 0 until there is one.
-
-    `worker` is who holds the run: whoever asked for it while it waits, and then its solver.
-    `reasons` say why it ended without a final plan, or which limits keep it from a first one.
-    """
-
-    id: str
-    case_key: str
-    case_name: str
-    study: Study
-    state: State
-    name: str
-    note: str
-    created: float
-    started: float | None
-    stop_asked: float | None
-    worker: str | None
-    revision: int
-    summary: Summary | None
-    progress: tuple[Iteration, ...]
-    reasons: tuple[Fault, ...]
-
-    @property
-    def active(self) -> bool:
-        return self.state in ("waiting", "running")
-
-    @property
-    def newer_bounds(self) -> Bounds | None:
-        """The best plan's bounds, where the run has raised the lower one since it found that plan."""
-        if self.summary is None:
-            return None
-        cost = self.summary.cost
-        proven = [point.lower for point in self.progress if point.proven and point.lower is not None]
-        lower = min(max(proven, default=-math.inf), cost)
-        gap = relative_gap(lower, cost)
-        return Bounds(lower=lower, upper=cost, gap=gap) if proven and gap < self.summary.gap else None
-
-    @classmethod
-    def of(cls, row: sqlite3.Row) -> Self:
-        return cls(**{**row, **{column: json.loads(row[column] or "null") for column in JSON_COLUMNS}})
 
 
 class Library:
@@ -294,14 +236,6 @@ def _digest(text: str) -> str:
 def _checked(name: object) -> str:
     """A run's id or a case's key, as a browser sent it. What is malformed matches none."""
     return name if isinstance(name, str) and re.fullmatch("[0-9a-f]{1,64}", name) else ""
-
-
-@cache
-def release() -> str:
-    try:
-        return metadata.version("voltsite")
-    except metadata.PackageNotFoundError:
-        return "unknown"
 
 
 def _question(case_key: str, study: Study) -> str:

@@ -5,7 +5,7 @@ import logging
 import time
 
 from model.study import Study
-from plans.library import Entry
+from plans.entry import Entry
 
 log = logging.getLogger("voltsite")
 

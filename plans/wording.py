@@ -1,15 +1,14 @@
-"""Figures, settings and places in a planner's words, in the current language."""
+"""Plans, places and their parts in a planner's words, in the current language."""
 
-import math
+import re
 from collections.abc import Iterable
 from datetime import datetime
 
-from babel.numbers import get_currency_name
-
 from model.case import Case, Hub
 from model.result import Day
-from model.study import Study, is_share, unit_of
-from plans.language import N_, _, current_language
+from model.study import Study
+from plans.amounts import gap_percent, number
+from plans.language import N_, _
 
 # The parts of the planning cost, each with the sign by which it enters.
 COST_PARTS = {"lines": 1, "stations": 1, "subsidy": -1, "travel": 1, "losses": 1}
@@ -58,24 +57,15 @@ OPTION_TITLES = {
 }
 SEASONS = {"spring": N_("spring"), "summer": N_("summer"), "autumn": N_("autumn"), "winter": N_("winter")}
 DAY_TYPES = {"weekday": N_("weekday"), "weekend": N_("weekend")}
-WORDED_UNITS = {"EVs": N_("EVs"), "sessions/day": N_("a day"), "years": N_("years"), "days": N_("days")}
 ZONES = {
     "residential": N_("residential"),
     "office": N_("office"),
     "commercial": N_("commercial"),
     "industrial": N_("industrial"),
 }
-
-
-def number(value: float, digits: int = 0, *, signed: bool = False) -> str:
-    """With separators and a true minus sign. What rounds to zero has no sign."""
-    rounded = round(value, digits)
-    sign = "\N{MINUS SIGN}" if rounded < 0 else "+" if signed and rounded > 0 else ""
-    return f"{sign}{abs(rounded):,.{digits}f}"
-
-
-def percent(share: float, digits: int = 0) -> str:
-    return _("$number %", number=number(100 * share, digits))
+# The Longgang cases, and copies of them, describe themselves so.
+LONGGANG = "Reconstructed study case. Junction positions are real"
+UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def moment(timestamp: float) -> str:
@@ -85,45 +75,6 @@ def moment(timestamp: float) -> str:
 
 def listing(items: Iterable[str]) -> str:
     return _(", ").join(items)
-
-
-def currency_name(currency: str) -> str:
-    if current_language() != "zh":
-        return currency
-    return "元" if currency == "CNY" else get_currency_name(currency, locale="zh")
-
-
-def money_scale(currency: str) -> tuple[float, str]:
-    """The divisor and unit for an axis or a column of money. Chinese counts in ten thousands."""
-    return (1e4, "万" + currency_name(currency)) if current_language() == "zh" else (1.0, currency)
-
-
-def money_figure(amount: float, *, signed: bool = False) -> str:
-    """An amount in the unit of `money_scale`, for a column that names the unit once."""
-    if current_language() == "zh":
-        return number(amount / 1e4, 2, signed=signed)
-    return number(amount, signed=signed)
-
-
-def money(amount: float, currency: str, *, short: bool = False, signed: bool = False) -> str:
-    """`CNY 2,545,725`, or `CNY 2.55 M` when short; in Chinese `254.57 万元`."""
-    if round(amount) < 0 or (signed and round(amount) > 0):
-        return ("+" if amount > 0 else "\N{MINUS SIGN}") + money(abs(amount), currency, short=short)
-    if current_language() == "zh":
-        if abs(amount) < 1e4:
-            return f"{number(amount)} {currency_name(currency)}"
-        return f"{number(amount / 1e4, 1 if short else 2)} {money_scale(currency)[1]}"
-    if short and abs(amount) >= 1e6:
-        return f"{currency} {number(amount / 1e6, 2)} M"
-    return f"{currency} {number(amount)}"
-
-
-def gap_percent(gap: float) -> str:
-    """Rounded up, so that a claim made with it stays true."""
-    in_percent = max(100 * gap, 1e-4)
-    digits = max(0, -math.floor(math.log10(in_percent)) + (in_percent >= 0.1))
-    rounded = math.ceil(round(in_percent * 10**digits, 9)) / 10**digits
-    return _("$number %", number=f"{rounded:g}")
 
 
 def gap_sentence(gap: float) -> str:
@@ -155,6 +106,13 @@ def case_description(case: Case) -> str:
     return _(case.description)
 
 
+def case_credit(case: Case) -> str:
+    made = _("Made with voltsite.")
+    if case.description.startswith(LONGGANG):
+        return prose([_("Junction positions © OpenStreetMap contributors."), made])
+    return made
+
+
 def plan_title(name: str, study: Study, case: Case) -> str:
     """The user's name for a plan, or else what it builds."""
     return name or (_(OPTION_TITLES[study.station_type]) if case.hubs else _("Network plan"))
@@ -176,32 +134,11 @@ def zone_title(zone: str) -> str:
     return _(ZONES[zone]) if zone in ZONES else zone
 
 
-def setting_title(key: str) -> str:
-    return _(Study.model_fields[key].title or key)
+def printable(text: str) -> str:
+    """Without the characters that XML, UTF-8 or a font cannot hold."""
+    return UNPRINTABLE.sub(" ", text.replace("\r\n", "\n"))
 
 
-def setting_help(key: str) -> str:
-    return _(Study.model_fields[key].description or "")
-
-
-def setting_unit(key: str, currency: str) -> str:
-    """A share is shown in per cent."""
-    unit = unit_of(key)
-    if unit in WORDED_UNITS:
-        return _(WORDED_UNITS[unit])
-    return unit.replace("share", "%").replace("money", currency_name(currency))
-
-
-def setting_text(key: str, value: object, currency: str) -> str:
-    """A setting's value with its unit."""
-    match value:
-        case None:
-            return _("no limit")
-        case str():
-            return _(OPTION_TITLES.get(value, value))
-        case tuple() | list():
-            return listing(map(str, value)) or _("none")
-        case int() | float():
-            shown = 100 * value if is_share(key) else value
-            return f"{shown:,.12g} {setting_unit(key, currency)}".strip()
-    return str(value)
+def prose(sentences: list[str]) -> str:
+    """A Chinese full stop brings its own space."""
+    return " ".join(filter(None, sentences)).replace("。 ", "。")

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from components.parts import icon
 from model.errors import Fault
-from plans.language import _, ngettext, say
+from plans.language import _, ngettext, place_of, say
 
 MOST_SHOWN = 300
 
@@ -25,13 +25,7 @@ def layout(faults: Sequence[Fault], notes: Sequence[Fault]) -> list[Component]:
 
 
 def _list(findings: Sequence[Fault], look: str) -> Component:
-    items = [html.Li([html.B(_place(found)), say(found.problem)]) for found in findings[:MOST_SHOWN]]
+    items = [html.Li([html.B(place_of(found)), say(found.problem)]) for found in findings[:MOST_SHOWN]]
     if len(findings) > MOST_SHOWN:
         items.append(html.Li(_("… and $count more.", count=len(findings) - MOST_SHOWN)))
     return html.Ul(items, className=look)
-
-
-def _place(found: Fault) -> str:
-    row = found.row and _("row $row", row=found.row)
-    column = found.column and _("column $column", column=found.column)
-    return _(", ").join(part for part in (found.file, row, column) if part)

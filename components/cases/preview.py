@@ -8,11 +8,11 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.map.features import case_features
-from components.map.panel import corners, heat_overlay
+from components.map.panes import corners, pane
 from model.case import Case
 from plans.language import _
 from plans.maps import palette
-from plans.maps.layers import CaseMap
+from plans.maps.case_map import CaseMap
 
 LAYERS = ("district", "people", "roads", "corridors", "hubs", "nodes", "substations")
 
@@ -38,19 +38,10 @@ def layout(case: Case | None) -> Component:
         return html.Div(reason, className="case-preview blank")
     places = CaseMap(case)
     features = case_features(places)
-    hooks: Any = {
-        hook: {"variable": f"voltsiteMap.{hook}"} for hook in ("style", "pointToLayer", "onEachFeature")
-    }
-    panes = []
-    for height, name in enumerate(LAYERS):
-        pane = f"preview-{name}"
-        if name == "people":
-            content = places.heat and heat_overlay(places.heat)
-        else:
-            for feature in features[name]["features"]:
-                feature["properties"].pop("pick", None)  # a click must not select on the Plan view
-            content = dl.GeoJSON(data=features[name], pane=pane, **hooks)
-        panes.append(dl.Pane(content, name=pane, className=pane, style={"zIndex": 400 + height}))
+    for layer in features.values():
+        for feature in layer["features"]:
+            feature["properties"].pop("pick", None)  # a click must not select on the Plan view
+    panes = [pane(name, height, places, features, "preview-") for height, name in enumerate(LAYERS)]
     padding: Any = {"padding": [12, 12]}
     leaflet = dl.MapContainer(
         [*panes, None if places.schematic else dl.ScaleControl(position="bottomleft", imperial=False)],

@@ -1,6 +1,5 @@
 """The case in hand: its preview, its findings, its grids, and what can be done with it."""
 
-import re
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -15,10 +14,12 @@ from geodata.faults import Reading
 from geodata.tables.writing import workbook_bytes, zip_bytes
 from model.case import Case
 from model.errors import Fault
+from plans.amounts import number
+from plans.figures import connected_load_kw
+from plans.file_names import file_name
 from plans.language import _
-from plans.wording import case_description, case_title, number
+from plans.wording import case_description, case_title
 
-LONGEST_STEM = 56
 PACKERS = {"xlsx": workbook_bytes, "zip": zip_bytes}
 
 
@@ -50,7 +51,7 @@ def show(reading: Reading) -> tuple[list[Component], str | None]:
 def _heading(case: Case) -> Component:
     load = _(
         "$load kW of load at $kv kV.",
-        load=number(sum(node.p_kw for node in case.nodes)),
+        load=number(connected_load_kw(case)),
         kv=f"{case.nominal_kv:g}",
     )
     downloads = [
@@ -80,5 +81,4 @@ def download(_clicks: list[int], shown: dict[str, Any]) -> Any:
     suffix = clicked()["case-download"]
     case = library().case(shown["key"])
     content = PACKERS[suffix](case, map(Fault.model_validate, shown["notes"]))
-    stem = "-".join(["case", *re.findall(r"\w+", case.name)])[:LONGEST_STEM]
-    return dcc.send_bytes(content, f"{stem}.{suffix}")
+    return dcc.send_bytes(content, file_name("case", case.name, suffix))

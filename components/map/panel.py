@@ -1,7 +1,5 @@
 """The map. Its layers come from the server once a plan; hours and switches act in the browser alone."""
 
-import base64
-import io
 import threading
 from functools import lru_cache
 from typing import Any
@@ -11,18 +9,16 @@ import dash_mantine_components as dmc
 import numpy as np
 from dash import ClientsideFunction, Input, Output, callback, clientside_callback, dcc, html
 from dash.development.base_component import Component
-from PIL import Image
 
 from components.address import Opening
 from components.backend import PlanRef, case_map, shown, shown_now
 from components.map import legend, marks  # noqa: F401  (marks only has a callback)
 from components.map.features import Collection, case_features, change_features, collection, plan_features
+from components.map.panes import corners, pane
 from components.parts import icon_button
 from model.case import HOURS, Case
 from plans.figures import forecast_load_kw
 from plans.language import _, current_language
-from plans.maps.heat import Heat
-from plans.maps.layers import CaseMap
 
 # Lowest first.
 LAYERS = (
@@ -32,30 +28,6 @@ LAYERS = (
 PLAN_LAYERS = ("catchments", "routes", "lines", "feeds", "voltages", "stations")
 TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 TILE_CREDIT = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
-
-
-def corners(bounds: tuple[float, float, float, float]) -> Any:
-    west, south, east, north = bounds
-    return [[south, west], [north, east]]
-
-
-def heat_overlay(heat: Heat) -> Component:
-    png = io.BytesIO()
-    Image.fromarray(heat.rgba).save(png, "png")
-    url = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
-    return dl.ImageOverlay(url=url, bounds=corners(heat.bounds))
-
-
-def pane(name: str, places: CaseMap, features: dict[str, Collection]) -> Component:
-    drawing: Any = {
-        hook: {"variable": f"voltsiteMap.{hook}"} for hook in ("style", "pointToLayer", "onEachFeature")
-    }
-    if name == "people":
-        content = places.heat and heat_overlay(places.heat)
-    else:
-        data = features.get(name, collection([]))
-        content = dl.GeoJSON(id={"layer": name}, data=data, pane=name, **drawing)
-    return dl.Pane(content, name=name, className=f"layer-{name}", style={"zIndex": 400 + LAYERS.index(name)})
 
 
 def hour_control(opening: Opening, case: Case) -> Component:
@@ -85,7 +57,10 @@ def layout(opening: Opening, hint: Component, problem: Component) -> Component:
     leaflet = dl.MapContainer(
         [
             dl.LayerGroup(id="tiles"),
-            *(pane(name, places, features) for name in LAYERS),
+            *(
+                pane(name, at, places, features, "layer-", id={"layer": name})
+                for at, name in enumerate(LAYERS)
+            ),
             None
             if places.schematic
             else dl.ScaleControl(position="bottomleft", imperial=False, maxWidth=150),

@@ -6,12 +6,14 @@ from typing import Any
 from dash.development.base_component import Component
 
 from components.backend import Shown
-from components.charts import Figure, axis, figure, graph
+from components.charts import graph
 from components.parts import section, table
 from model.result import Iteration
+from plans.amounts import gap_percent, money, money_floor, money_scale, number
+from plans.charts import Figure, axis, figure
 from plans.language import _
 from plans.maps.palette import ACCENT, LINE, MUTED
-from plans.wording import OPTION_TITLES, gap_percent, money, money_scale, number
+from plans.wording import OPTION_TITLES
 
 SHOWN_SHARE = 0.06  # bounds further than this from the best cost would flatten the rest of the chart
 
@@ -56,7 +58,7 @@ def content(plan: Shown) -> list[Component]:
     solvers = " + ".join(_(OPTION_TITLES.get(name, name)) for name in run.solver.split("+"))
     facts = [
         (_("Best plan"), money(result.bounds.upper, currency)),
-        (_("Proven floor"), money(result.bounds.lower, currency)),
+        (_("Proven floor"), money_floor(result.bounds.lower, currency)),
         (_("Gap"), gap_percent(result.bounds.gap)),
         (_("First plan after"), f"{number(run.first_plan_seconds, 2)} s"),
         (_("Finished after"), f"{number(run.seconds, 2)} s"),

@@ -7,18 +7,20 @@ from dash import ALL, Input, Output, State, callback, html, set_props
 from dash.development.base_component import Component
 
 from components.backend import PlanRef, Shown, case_map, case_of, shown
-from components.charts import day_figure, graph, hourly
+from components.charts import graph
 from components.navigation import clicked
 from components.parts import icon, icon_button, table
 from components.results.stations import day_chart
 from components.settings.values import control_id, set_controls
 from model.case import Case, Hub, Node, line_ends
 from model.study import CHOICES
+from plans.amounts import number, percent
+from plans.charts import day_figure, hourly
 from plans.figures import nearest_station_km
 from plans.language import _
-from plans.maps.layers import CaseMap
+from plans.maps.case_map import CaseMap
 from plans.maps.palette import ACCENT, LINE, MUTED
-from plans.wording import hub_title, line_title, node_title, number, percent, zone_title
+from plans.wording import hub_title, line_title, node_title, zone_title
 
 CHART_HEIGHT = 160
 Selection = dict[str, str]  # `kind` and `id`

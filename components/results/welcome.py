@@ -3,9 +3,10 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components.charts import day_figure, graph, hourly, with_tariff
+from components.charts import graph
 from components.parts import section
 from model.case import Case
+from plans.charts import day_figure, hourly, with_tariff
 from plans.figures import forecast_load_kw
 from plans.language import _
 from plans.maps.palette import LINE

@@ -6,13 +6,14 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from components.parts import icon
+from components.parts import icon, unit_at_right
 from components.settings.values import control_id, is_optional, to_control
 from model.case import Case
 from model.masters.availability import gurobi_problem
 from model.study import CHOICES, StationType, Study, group_of
 from plans.language import _, say
-from plans.wording import OPTION_TITLES, setting_help, setting_title, setting_unit
+from plans.setting_words import setting_help, setting_title, setting_unit
+from plans.wording import OPTION_TITLES
 
 STATION_TYPES = get_args(StationType)
 MOST_SUGGESTIONS = 30
@@ -67,9 +68,7 @@ def _control(key: str, value: Any, case: Case) -> Component:
         thousandSeparator=",",
         hideControls=True,
         placeholder=_("no limit") if is_optional(key) else "",
-        rightSection=html.Span(unit, className="unit"),
-        rightSectionWidth=16 + 7 * len(unit.encode("gb18030")),  # a Chinese letter is twice as wide
-        rightSectionPointerEvents="none",
+        **unit_at_right(unit),
         **common,
     )
 

@@ -6,7 +6,7 @@ from model.errors import Fault
 from model.notices import Notice
 from model.study import Study
 from plans.language import _, say
-from plans.wording import setting_title
+from plans.setting_words import setting_title
 
 
 def in_screen_words(subject: Notice | Fault) -> str:

@@ -9,8 +9,9 @@ from components.studies.pieces import Findings
 from model.case import Case
 from model.study import Study
 from model.study_checks import draft_study
-from plans.comparison import differing_settings, settings_sentence
+from plans.comparison import differing_settings
 from plans.language import _
+from plans.setting_words import settings_sentence
 from plans.studies.batch import Batch
 from plans.studies.penetration import PENETRATION
 

@@ -19,14 +19,14 @@ from components.studies.saved import givens_of, shelf, subject_title
 from components.toasts import toast
 from model.errors import InputError
 from model.study_checks import draft_study, make_study
-from plans.exports.subject import prose
+from plans.entry import Entry
 from plans.language import N_, _
-from plans.library import Entry
 from plans.studies.batch import SETTLED
 from plans.studies.questions import paper_cases, station_types, without_uncertainty
-from plans.studies.shelf import Saved
+from plans.studies.shelf import SavedStudy
 from plans.studies.sweeps import sweep_points
 from plans.studies.words import KIND_TITLES, batch_title
+from plans.wording import prose
 
 RECENT = 12
 CARDS = {
@@ -79,7 +79,7 @@ def offer_stress_test(plan: PlanRef | None) -> list[Component]:
     return _start_button("stress", _("Run a plan first, in the Plan view."), ready=False)
 
 
-def _earlier(saved: Saved) -> list[Any]:
+def _earlier(saved: SavedStudy) -> list[Any]:
     done = sum(status in SETTLED for status in shelf().statuses(saved))
     state = _("Running") if shelf().is_running(saved.id) else _("Unfinished")
     badge = html.Span(_("Done"), className="badge badge-optimal")
@@ -120,7 +120,9 @@ def show_study(study_id: str | None) -> None:
     remember(study=study_id)
 
 
-def _new_study(kind: str, case_key: str, settings: dict[str, Any], plan: PlanRef | None, *form: Any) -> Saved:
+def _new_study(
+    kind: str, case_key: str, settings: dict[str, Any], plan: PlanRef | None, *form: Any
+) -> SavedStudy:
     case = case_of(case_key)
     if kind == "sweep":
         return shelf().add(case_key, sweep_points(case, settings, sweep_form.axes_on_screen(*form)))

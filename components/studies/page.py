@@ -8,6 +8,7 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, dcc, html, set_props
 from dash.development.base_component import Component
 
+from components.backend import pool
 from components.navigation import clicked
 from components.parts import icon, meter
 from components.studies.findings import content
@@ -19,7 +20,7 @@ from plans.maps.palette import ACCENT
 from plans.snapshot import Snapshot, snapshot_bytes
 from plans.studies.batch import SETTLED
 from plans.studies.folder import snapshot_name
-from plans.studies.shelf import Saved
+from plans.studies.shelf import SavedStudy
 from plans.studies.summary import summary_csv
 from plans.studies.words import batch_title
 
@@ -32,18 +33,18 @@ def _button(action: str, picture: str, label: str, variant: str = "default") -> 
     return dmc.Button(label, id={"study-action": action}, leftSection=icon(picture), **look)
 
 
-def _stage(saved: Saved) -> list[Any]:
+def _stage(saved: SavedStudy) -> list[Any]:
     """It changes whenever there is something new to draw."""
     return [
         shelf().is_running(saved.id),
-        shelf().solvers.is_compiling(),
-        bool(shelf().solvers.trouble()),
+        pool().is_compiling(),
+        bool(pool().trouble()),
         bool(saved.stress),
         *shelf().statuses(saved),
     ]
 
 
-def layout(saved: Saved) -> list[Component]:
+def layout(saved: SavedStudy) -> list[Component]:
     back = html.Button([icon("left"), _("All studies")], id={"open-study": ""}, className="link")
     title = html.Div([back, html.H2(batch_title(saved.batch)), html.P(givens_of(saved), className="note")])
     return [
@@ -55,13 +56,13 @@ def layout(saved: Saved) -> list[Component]:
     ]
 
 
-def _actions(saved: Saved, running: bool) -> list[Component]:
+def _actions(saved: SavedStudy, running: bool) -> list[Component]:
     done, count = sum(status in SETTLED for status in shelf().statuses(saved)), len(saved.batch.points)
     words = _("$done of $count solved", done=done, count=count)
     if saved.subject:
         words = _("Replaying the days") if done else _("Planning with no uncertainty")
         count += 1
-    if running and shelf().solvers.is_compiling():
+    if running and pool().is_compiling():
         words = _("Preparing the solver")
     progress = html.Div(
         [html.Span(words), meter(done / count, ACCENT)], className="study-progress", role="status"
@@ -98,7 +99,7 @@ def look_at_study(_ticks: int, case_key: str, study_id: str | None, drawn: list[
 )
 def draw(stage: list[Any], case_key: str, study_id: str) -> tuple[list[Component], list[Component]]:
     saved, failure = shelf().read(case_key, study_id), shelf().failure(study_id)
-    if stage[0] and (trouble := shelf().solvers.trouble()):
+    if stage[0] and (trouble := pool().trouble()):
         failure = say(trouble)
     warning = [html.P(failure, className="warning wide", role="alert")] if failure else []
     return _actions(saved, bool(stage[0])), [*warning, *content(findings_of(saved))]

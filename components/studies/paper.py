@@ -9,7 +9,7 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from components.charts import axis, day_figure, figure, graph, hourly
+from components.charts import graph
 from components.studies import station_types
 from components.studies.pieces import (
     PART_COLOURS,
@@ -25,25 +25,18 @@ from components.studies.pieces import (
 )
 from model.case import Case
 from model.result import Result
+from plans.amounts import gap_percent, money_figure, number
+from plans.charts import axis, day_figure, figure, hourly
+from plans.figures import voltage_spread
 from plans.language import _, current_language
 from plans.maps.palette import ACCENT, INK, LINE, MUTED, Scale
 from plans.plan_charts import stations_day
+from plans.setting_words import setting_title
 from plans.snapshot import Snapshot
 from plans.studies.changes import moves
 from plans.studies.questions import PAPER_KEYS
-from plans.studies.voltages import voltage_spread
 from plans.studies.words import moves_text, value_title
-from plans.wording import (
-    COST_PARTS,
-    COST_TITLES,
-    day_sentence,
-    gap_percent,
-    hub_title,
-    listing,
-    money_figure,
-    number,
-    setting_title,
-)
+from plans.wording import COST_PARTS, COST_TITLES, day_sentence, hub_title, listing
 
 MOST_ITERATIONS_SHOWN = 8
 

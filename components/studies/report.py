@@ -13,11 +13,9 @@ from plotly.offline import get_plotlyjs
 from components.studies.findings import content, givens
 from components.studies.pieces import Findings
 from plans.charts import CONFIG, FONT
-from plans.exports.subject import Subject, prose
 from plans.language import current_language
-from plans.snapshot import Snapshot
 from plans.studies.words import batch_title
-from plans.wording import case_description, case_title
+from plans.wording import case_credit, case_description, case_title, prose
 
 ASSETS = Path(__file__).parents[2] / "assets"
 STYLE_SHEETS = ("base.css", "icons.css", "studies.css")
@@ -67,12 +65,6 @@ def _style() -> str:
     return re.sub(r'url\("(icons/[^"]+)"\)', embedded, sheets) + f"body {{ font-family: {FONT}; }}"
 
 
-def _small_print(findings: Findings) -> str:
-    plan = next(iter(findings.plans.values()), None)
-    credit = Subject(Snapshot.of(findings.case, plan)).credit if plan else ""
-    return prose([case_description(findings.case), credit])
-
-
 def report_html(findings: Findings) -> bytes:
     case, title = findings.case, batch_title(findings.batch)
     given = givens(case, findings.batch, findings.subject.study if findings.subject else None)
@@ -82,7 +74,7 @@ def report_html(findings: Findings) -> bytes:
             className="study-head",
         ),
         html.Div(content(findings), className="study-findings"),
-        html.Footer(_small_print(findings), className="note"),
+        html.Footer(prose([case_description(case), case_credit(case)]), className="note"),
     ]
     return PAGE.format(
         language=current_language(),

@@ -2,20 +2,21 @@
 
 from functools import cache
 
-from components.backend import case_of, library, solvers
+from components.backend import case_of, library, pool
 from components.studies.findings import givens
 from components.studies.pieces import Findings
-from plans.library import Entry
-from plans.studies.shelf import Saved, Shelf
-from plans.wording import money, plan_title
+from plans.amounts import money
+from plans.entry import Entry
+from plans.studies.shelf import SavedStudy, Shelf
+from plans.wording import plan_title
 
 
 @cache
 def shelf() -> Shelf:
-    return Shelf(solvers())
+    return Shelf(pool())
 
 
-def findings_of(saved: Saved) -> Findings:
+def findings_of(saved: SavedStudy) -> Findings:
     subject = library().result(saved.subject) if saved.subject else None
     return Findings(case_of(saved.case_key), saved.batch, shelf().outcomes(saved), subject, saved.stress)
 
@@ -26,7 +27,7 @@ def subject_title(entry: Entry) -> str:
     return " · ".join([plan_title(entry.name, entry.study, case), *cost])
 
 
-def givens_of(saved: Saved) -> str:
+def givens_of(saved: SavedStudy) -> str:
     if not saved.subject:
         return givens(case_of(saved.case_key), saved.batch)
     entry = library().entry(saved.subject)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dash import html
 from dash.development.base_component import Component
 
-from components.charts import axis, figure, graph
+from components.charts import graph
 from components.parts import icon, table
 from components.studies.pieces import (
     Findings,
@@ -18,12 +18,15 @@ from components.studies.pieces import (
     verdict,
 )
 from model.result import Result
-from model.upper.economics import station_investment
-from plans.figures import new_line_km
+from plans.amounts import money, money_figure, percent
+from plans.charts import axis, figure
+from plans.figures import (
+    building_costs,
+)
 from plans.language import _
 from plans.maps.palette import ACCENT, LINE
 from plans.studies.batch import Outcome
-from plans.wording import COST_PARTS, COST_TITLES, OPTION_TITLES, listing, money, money_figure, percent
+from plans.wording import COST_PARTS, COST_TITLES, OPTION_TITLES, listing
 
 ENERGY = ("pv_energy_value", "storage_energy_value")
 
@@ -61,7 +64,7 @@ def _card(outcome: Outcome, currency: str, plans: list[Result]) -> Component:
         return html.Section(
             [html.Div(head, className="card-head"), reasons(outcome)], className="study-panel"
         )
-    costs, study = result.costs, result.study
+    costs = result.costs
 
     def total(title: str, amount: float, least: float) -> Component:
         look = "study-total least" if amount == least and len(plans) > 1 else "study-total"
@@ -71,11 +74,10 @@ def _card(outcome: Outcome, currency: str, plans: list[Result]) -> Component:
         amounts = {part: sign * getattr(costs, part) for part, sign in signs.items()}
         return table((_(COST_TITLES[p]), money_figure(a) if a else "\N{EN DASH}") for p, a in amounts.items())
 
-    stations = len(result.plan.stations) * station_investment(study, study.station_type)
     facts = [
         (
             _("To build, up front"),
-            money(stations + new_line_km(result) * study.line_cost_per_km, currency, short=True),
+            money(sum(building_costs(result).values()), currency, short=True),
         ),
         (_("Lowest voltage"), percent(result.ac.v_min_pu, 1)),
         (_("Sites"), listing(result.plan.stations)),

@@ -7,12 +7,13 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from components.charts import Figure, axis, figure, graph
+from components.charts import graph
 from components.studies.pieces import Findings, listing_table, money_axis, panel, plan_link, verdict
+from plans.amounts import money_scale
+from plans.charts import Figure, axis, figure
 from plans.language import _
 from plans.maps.palette import ACCENT, ALERT, INK
 from plans.studies.words import limit_rows, stress_caveats, stress_rows, stress_sentences
-from plans.wording import money_scale
 
 BINS = 30
 

@@ -8,14 +8,16 @@ from dash.development.base_component import Component
 
 from components.backend import case_of
 from components.navigation import clicked
+from components.parts import unit_at_right
 from model.case import Case
 from model.study import Study, is_share
 from model.study_checks import draft_study
 from plans.language import _
+from plans.setting_words import setting_unit
 from plans.studies.penetration import PENETRATION
 from plans.studies.sweeps import PRESETS, Axis, preset_axis, read_axis, value_text
 from plans.studies.words import key_title
-from plans.wording import OPTION_TITLES, setting_unit
+from plans.wording import OPTION_TITLES
 
 TIMES_THE_PRESENT = (0.5, 0.75, 1, 1.25, 1.5)
 NEAR_THE_PRESENT = (-0.02, 0, 0.02, 0.04, 0.06)  # p.u.
@@ -88,8 +90,7 @@ def _values_control(axis: int, key: str | None, case: Case, study: Study) -> Com
     return dmc.TextInput(
         value=", ".join(f"{scale * value:.10g}" for value in suggested_values(key, case, study)),
         placeholder=_("Values, between commas"),
-        rightSection=html.Span(unit, className="unit"),
-        rightSectionWidth=16 + 7 * len(unit.encode("gb18030")),
+        **unit_at_right(unit),
         **common,
     )
 

@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 
 from geodata.coordinates import WGS84, WORLD, Box, within
+from geodata.disk import too_large_unpacked
 from geodata.faults import damaged_as, optional_module
 from geodata.gis.layer import Layer, Purpose
-from geodata.limits import MEGABYTE, MOST_UNPACKED_BYTES
+from geodata.limits import MOST_UNPACKED_BYTES
 from model.errors import refusal
 from model.notices import notice
 
@@ -23,10 +24,7 @@ def read_openstreetmap(content: bytes, file: str, purpose: Purpose, box: Box | N
     packed = b"OSMHeader" in content[:40]
     with damaged_as("OpenStreetMap", file):
         if packed and _unpacked_bytes(content) > MOST_UNPACKED_BYTES:
-            most = MOST_UNPACKED_BYTES // MEGABYTE
-            raise refusal(
-                notice("Unpacked, it is larger than $most MB, which is the limit.", most=most), file
-            )
+            raise too_large_unpacked(file)
         ways = (
             osmium.FileProcessor(osmium.io.FileBuffer(content, "pbf" if packed else "osm"))
             .with_locations()

@@ -23,7 +23,7 @@ REFERENCE, ISOLATED = 3, 4
 CONSTANTS = {name: i for names in COLUMNS.values() for i, name in enumerate(names.split(), start=1)}
 CONSTANTS |= {"PMAX": 9, "PMIN": 10, "ANGMIN": 12, "ANGMAX": 13, "PQ": 1, "PV": 2, "REF": 3, "NONE": 4}
 
-Record = dict[str, float]
+MatrixRow = dict[str, float]
 
 
 def read_matpower(content: bytes, file: str, kv: float | None, findings: Findings) -> Grid:
@@ -61,7 +61,7 @@ def _id(number: float) -> str:
     return f"{number:.15g}"
 
 
-def _records(matrix: object, name: str, file: str) -> list[Record]:
+def _records(matrix: object, name: str, file: str) -> list[MatrixRow]:
     columns = COLUMNS[name].split()
     if not isinstance(matrix, np.ndarray):
         raise refusal(notice("This is not a MATPOWER case: it sets no $name.", name=name), file)
@@ -75,7 +75,7 @@ def _records(matrix: object, name: str, file: str) -> list[Record]:
     return [dict(zip(columns, row, strict=False)) for row in matrix.tolist()]
 
 
-def _add_buses(grid: Grid, buses: list[Record], kv: float | None, findings: Findings) -> None:
+def _add_buses(grid: Grid, buses: list[MatrixRow], kv: float | None, findings: Findings) -> None:
     for bus in buses:
         name = _id(bus["BUS_I"])
         if name in grid.buses:
@@ -100,7 +100,7 @@ def _add_buses(grid: Grid, buses: list[Record], kv: float | None, findings: Find
     note_dead_buses([_id(bus["BUS_I"]) for bus in buses if bus["BUS_TYPE"] == ISOLATED], findings)
 
 
-def _add_branches(grid: Grid, branches: list[Record], base_mva: float, findings: Findings) -> None:
+def _add_branches(grid: Grid, branches: list[MatrixRow], base_mva: float, findings: Findings) -> None:
     tapped = []
     for branch in branches:
         start, end, closed = _id(branch["F_BUS"]), _id(branch["T_BUS"]), branch["BR_STATUS"] > 0

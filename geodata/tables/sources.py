@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from geodata.archives import Files, is_litter, is_zip, zip_files
-from geodata.disk import read_file, too_large
+from geodata.disk import read_file, too_large, unreadable
 from geodata.encodings import decode
 from geodata.faults import Findings
 from geodata.limits import MOST_SETTINGS_BYTES, MOST_TABLE_BYTES
@@ -33,7 +33,7 @@ def sheets_at(path: Path, findings: Findings) -> Sheets:
     try:
         found = [entry for entry in sorted(path.iterdir()) if not entry.is_dir()]
     except OSError as error:
-        raise refusal(notice("The file cannot be read: $reason.", reason=error.strerror), str(path)) from None
+        raise unreadable(path, error) from None
     files: Files = {entry.name: partial(read_file, entry) for entry in found if not is_litter(entry.name)}
     return _sheets_among(files, str(path), findings)
 

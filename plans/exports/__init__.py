@@ -1,8 +1,6 @@
 """A snapshot as a picture, a report, a web page, a workbook or GIS layers. Nothing here solves."""
 
 import os
-import re
-import unicodedata
 from pathlib import Path
 from pkgutil import resolve_name
 
@@ -13,7 +11,7 @@ from model.value_checks import quoted
 from plans.language import LANGUAGES, speaking
 from plans.snapshot import Snapshot
 
-__all__ = ["SUFFIXES", "export", "export_bytes", "file_name"]
+__all__ = ["SUFFIXES", "export", "export_bytes"]
 
 # Named, not imported: each format loads only the libraries that it needs.
 _WRITERS = {
@@ -27,7 +25,6 @@ _WRITERS = {
     "pandapower.json": "grid:pandapower",
 }
 _OTHER_SPELLINGS = {"pp.json": "pandapower.json", "htm": "html"}
-_LONGEST_STEM = 56  # at four bytes a letter, still within a file system's 255
 
 SUFFIXES = tuple(_WRITERS)
 
@@ -55,9 +52,3 @@ def export_bytes(snapshot: Snapshot, suffix: str, language: str = "en") -> bytes
     with speaking(language):
         content: bytes = resolve_name(f"{__name__}.{writer}")(snapshot)
     return content
-
-
-def file_name(snapshot: Snapshot, suffix: str) -> str:
-    """Letters and digits of any script, so that a user's name is never a path, an option or a device."""
-    words = re.findall(r"\w+", unicodedata.normalize("NFC", snapshot.name or snapshot.case.name))
-    return f"{'-'.join(['voltsite', *words])[:_LONGEST_STEM].rstrip('-')}.{suffix}"

@@ -3,10 +3,15 @@
 from collections.abc import Iterator
 
 from model.study import Study, group_of
+from plans.amounts import currency_name, number
 from plans.exports.blocks import Chapter, Paragraph, Section, Table
-from plans.exports.subject import Subject, prose
+from plans.exports.subject import Subject
+from plans.figures import (
+    connected_load_kw,
+)
 from plans.language import N_, _
-from plans.wording import currency_name, number, setting_text, setting_title
+from plans.setting_words import setting_text, setting_title
+from plans.wording import prose
 
 GROUPS = {
     "stations": N_("Stations"),
@@ -26,7 +31,7 @@ def assumptions(subject: Subject) -> Chapter:
     case, prices = subject.case, [hour.price_per_kwh for hour in subject.case.profiles]
     tariff = " \N{EN DASH} ".join(f"{price:g}" for price in sorted({min(prices), max(prices)}))
     rows["costs"].append((_("Tariff"), f"{tariff} {currency_name(case.currency)}/kWh"))
-    rows["grid"].append((_("Connected load"), f"{number(sum(node.p_kw for node in case.nodes))} kW"))
+    rows["grid"].append((_("Connected load"), f"{number(connected_load_kw(case))} kW"))
     for key in _settings_that_matter(subject):
         group = "fluctuation" if key in OF_SIMULATED_DAYS else group_of(key)
         value = setting_text(key, getattr(subject.study, key), subject.case.currency)

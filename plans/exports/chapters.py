@@ -1,40 +1,33 @@
 """What the report says after its map: costs, stations, voltages and assumptions."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from model.notices import clock
 from model.result import LineDay
-from model.upper.economics import station_investment
+from plans.amounts import money, money_figure, money_floor, money_scale, number, percent
 from plans.charts import Figure, day_figure, hourly
 from plans.exports.assumptions import assumptions
 from plans.exports.blocks import Block, CatchmentMap, Chapter, Chart, Paragraph, Section, Table
-from plans.exports.subject import Subject, prose
-from plans.figures import coverage, new_line_km
+from plans.exports.subject import Subject
+from plans.figures import building_costs, cost_parts, coverage, lines_left_open, outside_costs
 from plans.language import N_, _
 from plans.maps.palette import ALERT, LINE, VOLTAGE
 from plans.plan_charts import profile, stations_day
 from plans.snapshot import Snapshot
 from plans.wording import (
-    COST_PARTS,
     COST_TITLES,
     day_sentence,
     gap_sentence,
     hub_title,
     line_title,
     listing,
-    money,
-    money_figure,
-    money_scale,
     node_title,
-    number,
-    percent,
+    prose,
     zone_title,
 )
 
-OUTSIDE_THE_TOTAL = ("charging_bill", "pv_energy_value", "storage_energy_value")
 WHY_IT_ENDED = {
     "optimal": N_("The search ended when it had proven the gap that was asked for."),
     "time-limit": N_("The search ran out of time. A longer one may find a cheaper plan, or prove this one."),
@@ -60,7 +53,7 @@ def chapters(subject: Subject) -> list[Chapter]:
 
 
 def _costs(snapshot: Snapshot) -> Iterator[Section]:
-    costs, study, unit = snapshot.costs, snapshot.study, money_scale(snapshot.case.currency)[1]
+    costs, unit = snapshot.costs, money_scale(snapshot.case.currency)[1]
 
     def table(amounts: dict[str, float], total: float | None) -> Table:
         shown = {part: amount for part, amount in amounts.items() if amount}
@@ -70,16 +63,12 @@ def _costs(snapshot: Snapshot) -> Iterator[Section]:
         bars = [amount / max(map(abs, shown.values())) for amount in shown.values()]
         return Table(rows, total=(_("Total"), money_figure(total)), bars=bars)
 
-    yearly = {part: sign * getattr(costs, part) for part, sign in COST_PARTS.items()}
-    yield Section(_("Cost a year"), [table(yearly, costs.planning)], unit)
-    building = {
-        "lines": new_line_km(snapshot) * study.line_cost_per_km,
-        "stations": len(snapshot.plan.stations) * station_investment(study, study.station_type),
-    }
+    yield Section(_("Cost a year"), [table(cost_parts(costs), costs.planning)], unit)
+    building = building_costs(snapshot)
     if any(building.values()):
         note = Paragraph(_("Spread over each asset's life in the yearly cost."), "note")
         yield Section(_("To build, up front"), [table(building, sum(building.values())), note], unit)
-    outside = table({part: getattr(costs, part) for part in OUTSIDE_THE_TOTAL}, None)
+    outside = table(outside_costs(costs), None)
     if outside.rows:
         note = Paragraph(_("Yearly amounts that play no part in choosing the plan."), "note")
         yield Section(_("Outside the total"), [outside, note], unit)
@@ -89,8 +78,7 @@ def _certainty(subject: Subject) -> Section:
     snapshot, currency = subject.snapshot, subject.case.currency
     sentences = [_("This plan costs $amount a year.", amount=money(snapshot.costs.planning, currency))]
     if snapshot.bounds.gap < 1:
-        step = max(money_scale(currency)[0] / 100, 1)  # down to the last digit shown, so that it stays true
-        floor = money(step * math.floor(snapshot.bounds.lower / step), currency)
+        floor = money_floor(snapshot.bounds.lower, currency)
         sentences.append(
             _(
                 "With the same assumptions and limits, it is proven that none costs less than $amount.",
@@ -153,8 +141,7 @@ def _stations(subject: Subject) -> Chapter:
 
 
 def _network(subject: Subject) -> Iterator[Section]:
-    corridors = zip(subject.case.corridors, subject.unused, strict=True)
-    if left_open := [f"{c.start}-{c.end}" for c, unused in corridors if unused and c.existing]:
+    if left_open := lines_left_open(subject.case, subject.snapshot):
         yield Section(_("Lines to leave open"), [Paragraph(listing(left_open))])
     if new := [f"{line.start}-{line.end}" for line in subject.day.lines if not line.existing]:
         yield Section(_("Lines to build"), [Paragraph(listing(new))])

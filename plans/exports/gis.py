@@ -12,11 +12,11 @@ from model.errors import refusal
 from model.notices import notice
 from plans.exports import tables
 from plans.exports.look import polygons
-from plans.exports.subject import Subject, printable, prose
+from plans.exports.subject import Subject
 from plans.exports.tables import Column
-from plans.maps.layers import Layers
+from plans.maps.case_map import Layers
 from plans.snapshot import Snapshot
-from plans.wording import day_sentence
+from plans.wording import day_sentence, printable, prose
 
 GEOPACKAGE_VERSION = "1.2"  # older QGIS warns of anything newer
 
@@ -94,11 +94,11 @@ def _layers(subject: Subject) -> Layers:
         .astype({"length_km": float})
         .assign(used=[not u for u in subject.unused]),
         "routes": drawn["routes"],
-        "lines": _layer(tables.lines(subject) + tables.hourly_loadings(subject), drawn["lines"]),
+        "lines": _layer(tables.lines(subject.snapshot) + tables.hourly_loadings(subject), drawn["lines"]),
         "hubs": drawn["hubs"].rename(columns={"id": "hub"}).assign(located=list(hub_located.values())),
-        "nodes": _layer(tables.nodes(subject) + tables.hourly_voltages(subject), drawn["voltages"]).assign(
-            located=[node_located[node.id] for node in subject.day.nodes]
-        ),
+        "nodes": _layer(
+            tables.nodes(subject.case, subject.snapshot) + tables.hourly_voltages(subject), drawn["voltages"]
+        ).assign(located=[node_located[node.id] for node in subject.day.nodes]),
         "stations": _layer(tables.stations(subject), drawn["stations"]).assign(
             station_type=subject.study.station_type,
             colour=[station.colour for station in subject.stations],

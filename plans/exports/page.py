@@ -9,12 +9,12 @@ from plans.charts import CONFIG, FONT
 from plans.exports.chapters import chapters
 from plans.exports.look import icon_svg, legend
 from plans.exports.page_map import map_data, overlays
-from plans.exports.subject import Subject, printable
+from plans.exports.subject import Subject
 from plans.figures import headlines
 from plans.language import _, current_language
 from plans.maps import palette
 from plans.snapshot import Snapshot
-from plans.wording import day_sentence, gap_sentence
+from plans.wording import day_sentence, gap_sentence, printable
 
 TEMPLATES = Path(__file__).with_name("templates")
 

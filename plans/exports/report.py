@@ -13,9 +13,10 @@ from plans.exports.printed_chart import draw_chart
 from plans.exports.printed_map import PrintedMap
 from plans.exports.printed_table import PrintedTable
 from plans.exports.sheet import HEIGHT, MARGIN, SOFT, WIDTH, Box, Sheet, drawing, line_height
-from plans.exports.subject import Subject, printable
+from plans.exports.subject import Subject
 from plans.maps.palette import ACCENT, ALERT, INK
 from plans.snapshot import Snapshot
+from plans.wording import printable
 
 TOP, BOTTOM, GUTTER = 28, HEIGHT - 15, 13
 COLUMN = (WIDTH - 2 * MARGIN - GUTTER) / 2

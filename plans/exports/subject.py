@@ -1,6 +1,5 @@
 """The plan that is being exported: its layers, and the words that every format says of it."""
 
-import re
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,19 +7,20 @@ from geopandas import GeoDataFrame
 
 from model.case import Hub
 from model.result import StationDay
+from plans.figures import mean_trip_km
 from plans.language import _, ngettext, say
-from plans.maps.layers import CaseMap, Layers, feeds, plan_layers, station_colours
+from plans.maps.case_map import CaseMap, Layers
+from plans.maps.layers import feeds, plan_layers, station_colours
 from plans.snapshot import Snapshot
-from plans.wording import OPTION_TITLES, case_description, case_title, hub_title, node_title
-
-# The Longgang cases, and copies of them, describe themselves so.
-LONGGANG = "Reconstructed study case. Junction positions are real"
-UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-
-
-def printable(text: str) -> str:
-    """Without the characters that XML, UTF-8 or a font cannot hold."""
-    return UNPRINTABLE.sub(" ", text.replace("\r\n", "\n"))
+from plans.wording import (
+    OPTION_TITLES,
+    case_credit,
+    case_description,
+    case_title,
+    hub_title,
+    node_title,
+    prose,
+)
 
 
 class Station(NamedTuple):
@@ -52,9 +52,7 @@ class Subject:
         people = dict(self.layers["catchments"][["station", "population"]].to_numpy())
         stations = []
         for day in self.day.stations:
-            trips = [trip for trip in self.snapshot.trips if trip.station == day.hub]
-            sessions = sum(trip.sessions for trip in trips)
-            mean_km = sum(trip.sessions * trip.distance_km for trip in trips) / sessions if sessions else None
+            mean_km = mean_trip_km(self.snapshot, day.hub)
             stations.append(Station(hubs[day.hub], day, colours[day.hub], people.get(day.hub, 0), mean_km))
         return stations
 
@@ -110,16 +108,8 @@ class Subject:
 
     @property
     def credit(self) -> str:
-        made = _("Made with voltsite.")
-        if self.case.description.startswith(LONGGANG):
-            return prose([_("Junction positions © OpenStreetMap contributors."), made])
-        return made
+        return case_credit(self.case)
 
     @property
     def warnings(self) -> list[str]:
         return [say(warning) for warning in self.snapshot.warnings]
-
-
-def prose(sentences: list[str]) -> str:
-    """A Chinese full stop brings its own space."""
-    return " ".join(filter(None, sentences)).replace("。 ", "。")

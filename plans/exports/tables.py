@@ -1,11 +1,13 @@
-"""The plan as plain tables, for the workbook and the GIS layers."""
+"""The plan as plain tables, for the screen, the workbook and the GIS layers."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from model.case import Case
 from model.notices import clock
+from model.result import Result
 from plans.exports.subject import Subject
 from plans.language import _
 from plans.wording import zone_title
@@ -39,8 +41,8 @@ def stations(subject: Subject) -> list[Column]:
     ]
 
 
-def lines(subject: Subject) -> list[Column]:
-    rows = subject.day.lines
+def lines(result: Result) -> list[Column]:
+    rows = result.day.lines
     return [
         column("from", _("From"), (line.start for line in rows)),
         column("to", _("To"), (line.end for line in rows)),
@@ -55,8 +57,8 @@ def lines(subject: Subject) -> list[Column]:
     ]
 
 
-def nodes(subject: Subject) -> list[Column]:
-    rows, zones = subject.day.nodes, {node.id: node.zone for node in subject.case.nodes}
+def nodes(case: Case, result: Result) -> list[Column]:
+    rows, zones = result.day.nodes, {node.id: node.zone for node in case.nodes}
     return [
         column("node", _("Node"), (node.id for node in rows)),
         column("is_substation", _("Substation"), (node.parent is None for node in rows)),
@@ -68,8 +70,8 @@ def nodes(subject: Subject) -> list[Column]:
     ]
 
 
-def trips(subject: Subject) -> list[Column]:
-    rows = subject.snapshot.trips
+def trips(result: Result) -> list[Column]:
+    rows = result.trips
     return [
         column("hub", _("From hub"), (trip.hub for trip in rows)),
         column("station", _("To station"), (trip.station for trip in rows)),

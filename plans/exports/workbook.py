@@ -15,26 +15,23 @@ from openpyxl.worksheet.worksheet import Worksheet
 from model.case import HOURS
 from model.notices import clock
 from model.study import Study, is_share
+from plans.amounts import currency_name, money_scale
 from plans.exports import tables
-from plans.exports.subject import Subject, printable
+from plans.exports.subject import Subject
 from plans.exports.tables import Column, column
 from plans.figures import coverage, mean_trip_km, new_line_km
 from plans.language import _
 from plans.maps.palette import INK, MUTED
+from plans.setting_words import setting_help, setting_text, setting_title, setting_unit
 from plans.snapshot import Snapshot
 from plans.wording import (
     COST_PARTS,
     COST_TITLES,
     STATUS_TITLES,
-    currency_name,
     day_sentence,
     gap_sentence,
     listing,
-    money_scale,
-    setting_help,
-    setting_text,
-    setting_title,
-    setting_unit,
+    printable,
 )
 
 WIDEST = 70  # characters in a column
@@ -173,7 +170,7 @@ def _figures(subject: Subject) -> Iterator[tuple[str, float | None, int, str]]:
 
 
 def _sheets(subject: Subject) -> Iterator[tuple[str, list[Column]]]:
-    nodes, lines = tables.nodes(subject), tables.lines(subject)
+    nodes, lines = tables.nodes(subject.case, subject.snapshot), tables.lines(subject.snapshot)
     hubs = [station.hub for station in subject.stations]
     positions = [
         column("lon", _("Longitude (°)"), (hub.lon for hub in hubs), AS_TYPED),
@@ -183,7 +180,7 @@ def _sheets(subject: Subject) -> Iterator[tuple[str, list[Column]]]:
     yield _("Stations"), tables.stations(subject) + ([] if subject.places.schematic else positions)
     yield _("Lines"), lines
     yield _("Nodes"), nodes
-    yield _("Who charges where"), tables.trips(subject)
+    yield _("Who charges where"), tables.trips(subject.snapshot)
     yield _("Next-best sitings"), _alternatives(subject.snapshot)
     yield _("Stations by hour"), _station_hours(subject)
     yield _("Voltage by hour"), nodes[:1] + tables.hourly_voltages(subject)

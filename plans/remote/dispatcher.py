@@ -10,9 +10,11 @@ from pydantic import ValidationError
 from model.notices import Notice, notice
 from model.result import Result
 from plans.database import LibraryError
-from plans.library import Entry, Library, release
+from plans.entry import Entry
+from plans.library import Library
 from plans.log import log, log_ending, log_launch
 from plans.pool import Pool, cannot_save
+from plans.release import release
 from plans.remote.broker import AWAY, Broker, Order, Report, Status, why_away
 
 BUSY_POLL_SECONDS = 0.1

@@ -19,9 +19,10 @@ from model.errors import Fault, VoltsiteError
 from model.notices import Notice, notice
 from plans.database import LibraryError, kept_open
 from plans.home import data_folder
-from plans.library import Library, release
+from plans.library import Library
 from plans.log import log
 from plans.pool import cannot_save
+from plans.release import release
 from plans.remote.broker import AWAY, TASK, Broker, Order, Report, Status
 from plans.solvers import Solvers
 

@@ -19,7 +19,7 @@ from plans.library import Library
 from plans.remote import pool_for
 from plans.snapshot import Snapshot, read_snapshot, write_snapshot
 from plans.studies.batch import Outcome, Point, outcome_of, unsolved
-from plans.studies.dispatch import run_points
+from plans.studies.scheduling import run_points
 
 
 class NoPlan(Record):
@@ -60,9 +60,9 @@ class Folder:
         """Each outcome, once it is on disk. The runs pass through a library of their own."""
         with TemporaryDirectory(prefix="voltsite-", ignore_cleanup_errors=True) as scratch:
             library = Library(Path(scratch))
-            with closing(pool_for(library, jobs)) as solvers:
+            with closing(pool_for(library, jobs)) as pool:
                 case_key = library.keep_case(self.case)
-                for point, entry in run_points(solvers, case_key, points, should_stop, jobs):
+                for point, entry in run_points(pool, case_key, points, should_stop, jobs):
                     if not entry.active:
                         yield self._keep(outcome_of(point, entry, library.result))
 

@@ -13,21 +13,21 @@ from typing import Literal
 from pydantic import ValidationError
 
 from geodata.disk import read_file, write_file
-from model.errors import InputError, VoltsiteError
+from model.errors import InputError
 from model.record import Record
 from plans.database import LibraryError
+from plans.entry import Entry
 from plans.language import _, current_language, say, speaking
-from plans.library import Entry
 from plans.log import log
 from plans.pool import Pool
 from plans.studies.batch import SETTLED, Batch, Outcome, outcome_of, status_of, unsolved
-from plans.studies.dispatch import run_points
+from plans.studies.scheduling import run_points
 from plans.studies.stress import Stress, stress_test
 from plans.studies.sweeps import MOST_POINTS
 from plans.studies.words import point_title
 
 
-class Saved(Record):
+class SavedStudy(Record):
     """`runs` is by the point's name. `subject` is the run that a stress test replays."""
 
     format: Literal[1] = 1
@@ -41,40 +41,40 @@ class Saved(Record):
 
 
 class Shelf:
-    def __init__(self, solvers: Pool) -> None:
-        self.solvers, self.library = solvers, solvers.library
+    def __init__(self, pool: Pool) -> None:
+        self.pool, self.library = pool, pool.library
         self.final_result = lru_cache(MOST_POINTS)(self.library.result)  # a sweep is redrawn as it grows
         self.lock = threading.Lock()
         self.stops: dict[str, threading.Event] = {}  # of the studies under way
         self.failures: dict[str, Exception] = {}
 
-    def add(self, case_key: str, batch: Batch, subject: str | None = None) -> Saved:
+    def add(self, case_key: str, batch: Batch, subject: str | None = None) -> SavedStudy:
         """The same question is the same study."""
         question = f"{case_key} {subject} {batch.model_dump_json()}"
         study_id = hashlib.sha256(question.encode()).hexdigest()[:12]
         with suppress(LibraryError):
             return self.read(case_key, study_id)
         return self._write(
-            Saved(id=study_id, case_key=case_key, created=time.time(), batch=batch, subject=subject)
+            SavedStudy(id=study_id, case_key=case_key, created=time.time(), batch=batch, subject=subject)
         )
 
-    def read(self, case_key: str, study_id: str) -> Saved:
+    def read(self, case_key: str, study_id: str) -> SavedStudy:
         if re.fullmatch("[0-9a-f]+", case_key + study_id):
             with suppress(InputError, ValidationError):
-                saved = Saved.model_validate_json(read_file(self._path(case_key, study_id)))
+                saved = SavedStudy.model_validate_json(read_file(self._path(case_key, study_id)))
                 if saved.subject:
                     self.library.entry(saved.subject)  # a stress test goes with its plan
                 return saved
         raise LibraryError(_("That study is not in this library."))
 
-    def recent(self, case_key: str) -> Iterator[Saved]:
+    def recent(self, case_key: str) -> Iterator[SavedStudy]:
         """The one last worked on first."""
         files = self._path(case_key, "any").parent.glob("*.json")
         for file in sorted(files, key=lambda file: -file.stat().st_mtime):
             with suppress(LibraryError):
                 yield self.read(case_key, file.stem)
 
-    def start(self, saved: Saved) -> None:
+    def start(self, saved: SavedStudy) -> None:
         """Solve what the library has no answer to, in the background."""
         with self.lock:
             if saved.id not in self.stops:
@@ -91,11 +91,9 @@ class Shelf:
 
     def failure(self, study_id: str) -> str:
         error = self.failures.get(study_id)
-        if error is None or isinstance(error, VoltsiteError):
-            return say(error) if error else ""
-        return _("That did not work. Your plans are safe; the server's log has the cause.")
+        return say(error) if error else ""
 
-    def statuses(self, saved: Saved) -> list[str]:
+    def statuses(self, saved: SavedStudy) -> list[str]:
         """Of each point, without reading its result."""
         entries = self._entries(saved)
         return [
@@ -103,10 +101,10 @@ class Shelf:
             for point in saved.batch.points
         ]
 
-    def is_complete(self, saved: Saved) -> bool:
+    def is_complete(self, saved: SavedStudy) -> bool:
         return set(self.statuses(saved)) <= set(SETTLED) and bool(saved.stress) == bool(saved.subject)
 
-    def outcomes(self, saved: Saved) -> list[Outcome]:
+    def outcomes(self, saved: SavedStudy) -> list[Outcome]:
         entries = self._entries(saved)
         return [
             outcome_of(point, entry, self.final_result)._replace(link=f"?plan={entry.id}")
@@ -115,7 +113,7 @@ class Shelf:
             for point in saved.batch.points
         ]
 
-    def _entries(self, saved: Saved) -> dict[str, Entry]:
+    def _entries(self, saved: SavedStudy) -> dict[str, Entry]:
         entries = {}
         for name, run_id in saved.runs.items():
             with suppress(LibraryError):  # deleted from the library long ago
@@ -125,12 +123,12 @@ class Shelf:
     def _path(self, case_key: str, study_id: str) -> Path:
         return self.library.folder / "studies" / case_key / f"{study_id}.json"
 
-    def _write(self, saved: Saved, **changes: object) -> Saved:
+    def _write(self, saved: SavedStudy, **changes: object) -> SavedStudy:
         saved = saved.model_copy(update=changes)
         write_file(self._path(saved.case_key, saved.id), saved.model_dump_json().encode())
         return saved
 
-    def _work(self, saved: Saved, language: str) -> None:
+    def _work(self, saved: SavedStudy, language: str) -> None:
         try:
             with speaking(language):
                 saved = self._solve(self.read(saved.case_key, saved.id))
@@ -143,7 +141,7 @@ class Shelf:
         finally:
             del self.stops[saved.id]
 
-    def _solve(self, saved: Saved) -> Saved:
+    def _solve(self, saved: SavedStudy) -> SavedStudy:
         runs, unanswered = {}, []
         for point in saved.batch.points:
             if point.study and (known := self.library.answer_to(saved.case_key, point.study)):
@@ -152,7 +150,7 @@ class Shelf:
                 unanswered.append(point)
         saved = self._write(saved, runs=runs, stress=saved.stress if runs == saved.runs else None)
         currency, should_stop = self.library.case(saved.case_key).currency, self.stops[saved.id].is_set
-        for point, entry in run_points(self.solvers, saved.case_key, unanswered, should_stop):
+        for point, entry in run_points(self.pool, saved.case_key, unanswered, should_stop):
             if point.name not in saved.runs:
                 saved = self._write(saved, runs=saved.runs | {point.name: entry.id})
                 self.library.annotate(entry.id, name=point_title(saved.batch.kind, point, currency))

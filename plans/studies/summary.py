@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Sequence
 
+from geodata.tables.sheets import guarded
 from model.result import Costs
 from plans.studies.batch import Outcome
 from plans.studies.changes import Moves, changes
@@ -25,23 +26,18 @@ COLUMNS = (
 )
 
 
-def as_text(text: str) -> str:
-    """A spreadsheet would run text that starts like a formula."""
-    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
 def _row(outcome: Outcome, moved: Moves | None) -> dict[str, object]:
     row: dict[str, object] = {
-        key: as_text(value_text(value)) if isinstance(value, list) else value_text(value)
+        key: guarded(value_text(value)) if isinstance(value, list) else value_text(value)
         for key, value in outcome.point.values.items()
     }
-    row |= {"status": outcome.status, "reason": as_text(" ".join(map(str, outcome.reasons)))}
+    row |= {"status": outcome.status, "reason": guarded(" ".join(map(str, outcome.reasons)))}
     if result := outcome.result:
         row |= {f"costs.{part}": round(getattr(result.costs, part), 2) for part in COSTS}
         row |= {
             "bounds.lower": round(result.bounds.lower, 2),
             "bounds.gap": f"{result.bounds.gap:.8f}",
-            "plan.stations": as_text(", ".join(result.plan.stations)),
+            "plan.stations": guarded(", ".join(result.plan.stations)),
             "ac.v_min_pu": round(result.ac.v_min_pu, 5),
             "ac.within_limits": "yes" if result.ac.within_limits else "no",
             "run.seconds": round(result.run.seconds, 2),

@@ -9,7 +9,8 @@ from geodata import load_case
 from model.case import Corridor, Node
 from plans.comparison import compare, price_of_choice
 from plans.figures import coverage
-from plans.maps.layers import CaseMap, plan_layers
+from plans.maps.case_map import CaseMap
+from plans.maps.layers import plan_layers
 from plans.snapshot import write_snapshot
 from tests.plans.small import small_plan
 

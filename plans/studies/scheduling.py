@@ -5,7 +5,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 
-from plans.library import Entry
+from plans.entry import Entry
 from plans.pool import MOST_WAITING, Pool
 from plans.studies.batch import Point
 
@@ -13,7 +13,7 @@ POLL_SECONDS = 0.1
 
 
 def run_points(
-    solvers: Pool,
+    pool: Pool,
     case_key: str,
     points: Iterable[Point],
     should_stop: Callable[[], bool],
@@ -23,16 +23,16 @@ def run_points(
 
     A study takes the solvers that are free, up to `most`, and no more than one place in the queue.
     """
-    library = solvers.library
+    library = pool.library
     waiting = deque((point, point.study) for point in points if point.study)
     under_way: dict[str, Point] = {}
 
     def has_room() -> bool:
-        room = (most or solvers.capacity) + (0 if under_way else MOST_WAITING)
-        return len(library.under_way()) < room and not solvers.closed
+        room = (most or pool.capacity) + (0 if under_way else MOST_WAITING)
+        return len(library.under_way()) < room and not pool.closed
 
     while waiting or under_way:
-        if should_stop() or solvers.closed:
+        if should_stop() or pool.closed:
             waiting.clear()
             for run_id in under_way:
                 library.ask_to_stop(run_id)
@@ -40,7 +40,7 @@ def run_points(
             point, study = waiting.popleft()
             entry = library.entry(library.add_run(case_key, study, asker=secrets.token_hex(6)))
             under_way[entry.id] = point
-            solvers.launch(entry.id)
+            pool.launch(entry.id)
             yield point, entry
         time.sleep(POLL_SECONDS)
         for entry in [library.entry(run_id) for run_id in under_way]:

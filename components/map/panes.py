@@ -1,0 +1,39 @@
+"""Leaflet's panes, for the live map and a case's preview."""
+
+import base64
+import io
+from typing import Any
+
+import dash_leaflet as dl
+from dash.development.base_component import Component
+from PIL import Image
+
+from components.map.features import Collection, collection
+from plans.maps.case_map import CaseMap
+from plans.maps.heat import Heat
+
+
+def corners(bounds: tuple[float, float, float, float]) -> Any:
+    west, south, east, north = bounds
+    return [[south, west], [north, east]]
+
+
+def heat_overlay(heat: Heat) -> Component:
+    png = io.BytesIO()
+    Image.fromarray(heat.rgba).save(png, "png")
+    url = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
+    return dl.ImageOverlay(url=url, bounds=corners(heat.bounds))
+
+
+def pane(
+    name: str, height: int, places: CaseMap, features: dict[str, Collection], prefix: str, **options: Any
+) -> Component:
+    """One layer, as assets/map.js draws it. `options` are those of the GeoJSON component."""
+    hooks: Any = {
+        hook: {"variable": f"voltsiteMap.{hook}"} for hook in ("style", "pointToLayer", "onEachFeature")
+    }
+    if name == "people":
+        content = places.heat and heat_overlay(places.heat)
+    else:
+        content = dl.GeoJSON(data=features.get(name, collection([])), pane=prefix + name, **hooks, **options)
+    return dl.Pane(content, name=prefix + name, className=prefix + name, style={"zIndex": 400 + height})

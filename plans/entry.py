@@ -1,0 +1,69 @@
+"""A run as the library lists it."""
+
+import json
+import math
+import sqlite3
+from typing import Literal, Self
+
+from model.algorithms.ccg import relative_gap
+from model.errors import Fault
+from model.record import Record
+from model.result import Bounds, Iteration, Status
+from model.study import Study
+
+State = Literal["waiting", "running", "done", "infeasible", "no-plan", "failed"]
+
+JSON_COLUMNS = ("study", "summary", "progress", "reasons")
+
+
+class Summary(Record):
+    """Enough of a run's best plan to list it."""
+
+    status: Status
+    cost: float
+    currency: str
+    gap: float
+    stations: tuple[str, ...]
+
+
+class Entry(Record):
+    """A run without its result. `revision` counts its plans, so it is 0 until there is one.
+
+    `worker` is who holds the run: whoever asked for it while it waits, and then its solver.
+    `reasons` say why it ended without a final plan, or which limits keep it from a first one.
+    """
+
+    id: str
+    case_key: str
+    case_name: str
+    study: Study
+    state: State
+    name: str
+    note: str
+    created: float
+    started: float | None
+    stop_asked: float | None
+    worker: str | None
+    revision: int
+    summary: Summary | None
+    progress: tuple[Iteration, ...]
+    reasons: tuple[Fault, ...]
+
+    @property
+    def active(self) -> bool:
+        return self.state in ("waiting", "running")
+
+    @property
+    def newer_bounds(self) -> Bounds | None:
+        """The best plan's bounds, where the run has raised the lower one since it found that plan."""
+        if self.summary is None:
+            return None
+        cost = self.summary.cost
+        proven = [point.lower for point in self.progress if point.proven and point.lower is not None]
+        lower = min(max(proven, default=-math.inf), cost)
+        gap = relative_gap(lower, cost)
+        return Bounds(lower=lower, upper=cost, gap=gap) if proven and gap < self.summary.gap else None
+
+    @classmethod
+    def of(cls, row: sqlite3.Row) -> Self:
+        return cls(**{**row, **{column: json.loads(row[column] or "null") for column in JSON_COLUMNS}})

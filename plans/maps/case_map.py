@@ -1,0 +1,125 @@
+"""A case as GeoDataFrames in WGS-84.
+
+| layer | shape | columns |
+| --- | --- | --- |
+| district | polygon | |
+| roads | line | from, to, length_km |
+| corridors | line | from, to, length_km, existing |
+| hubs | point | id, name, zone, population, node |
+| nodes | point | id, kind, zone, p_kw, q_kvar |
+"""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+from shapely import LineString, MultiPoint, Point
+
+from model.case import Case, Hub, Polyline
+from plans.maps.heat import Heat, heat_of
+from plans.maps.positions import Position, positions_of
+
+Layers = dict[str, GeoDataFrame]
+
+
+def layer(columns: str, rows: Iterable[Sequence[Any]]) -> GeoDataFrame:
+    """Each row ends with its shape. An empty layer keeps its columns."""
+    return GeoDataFrame(list(rows), columns=[*columns.split(), "geometry"], geometry="geometry", crs=4326)
+
+
+class CaseMap:
+    """What there is to draw before a plan. A schematic's positions mean nothing on the ground."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.nodes, self.hubs, self.schematic = positions_of(case)
+
+    @cached_property
+    def layers(self) -> Layers:
+        case = self.case
+        return {
+            "district": layer("", [] if self.schematic else [(self.outline,)]),
+            "roads": layer(
+                "from to length_km",
+                ((r.start, r.end, r.length_km, self.route((r.start, r.end))) for r in case.roads),
+            ),
+            "corridors": layer(
+                "from to length_km existing",
+                (
+                    (c.start, c.end, c.length_km, c.existing, self.line(c.start, c.end, c.geometry))
+                    for c in case.corridors
+                ),
+            ),
+            "hubs": layer(
+                "id name zone population node",
+                ((h.id, h.name, h.zone, h.population, h.node, Point(self.hubs[h.id])) for h in case.hubs),
+            ),
+            "nodes": layer(
+                "id kind zone p_kw q_kvar",
+                ((n.id, n.kind, n.zone, n.p_kw, n.q_kvar, Point(self.nodes[n.id])) for n in case.nodes),
+            ),
+        }
+
+    @cached_property
+    def outline(self) -> shapely.Geometry:
+        """A rounded margin around every place. It is no administrative boundary."""
+        places = MultiPoint([*self.nodes.values(), *self.hubs.values()])
+        west, south, east, north = places.bounds
+        margin = 0.06 * max(east - west, north - south) or 0.005
+        return shapely.concave_hull(places, ratio=0.5).buffer(4 * margin).buffer(-3 * margin)
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """(west, south, east, north)"""
+        west, south, east, north = self.outline.bounds
+        return west, south, east, north
+
+    @cached_property
+    def heat(self) -> Heat | None:
+        rows = [(point.lon, point.lat, point.population) for point in self.case.population]
+        rows = rows or [(*self.hubs[hub.id], hub.population) for hub in self.case.hubs]
+        table = np.array(rows)
+        return None if self.schematic or not rows else heat_of(table[:, :2], table[:, 2])
+
+    @cached_property
+    def cells(self) -> dict[Position, shapely.Geometry]:
+        """The part of the district nearest to each hub's position."""
+        spots = list(dict.fromkeys(self.hubs.values()))
+        if len(spots) < 2:
+            return dict.fromkeys(spots, self.outline)
+        cells = shapely.voronoi_polygons(MultiPoint(spots), extend_to=self.outline, ordered=True)
+        inside = shapely.intersection(shapely.make_valid(shapely.get_parts(cells)), self.outline)
+        return dict(zip(spots, inside, strict=True))
+
+    @cached_property
+    def hubs_at_nodes(self) -> dict[str, Hub]:
+        """By node: the hub that stands on the same spot, where one click must reach both."""
+        spots = {self.hubs[hub.id]: hub for hub in reversed(self.case.hubs)}
+        return {node: spots[spot] for node, spot in self.nodes.items() if spot in spots}
+
+    def line(self, start: str, end: str, geometry: Polyline | None = None) -> LineString:
+        """Between two nodes, along `geometry` where there is one."""
+        return LineString(
+            geometry if geometry and not self.schematic else [self.nodes[start], self.nodes[end]]
+        )
+
+    def route(self, hubs: Sequence[str]) -> LineString:
+        """Through two hubs or more, along the roads' own shapes."""
+        legs = (self._road_shapes.get(leg) or [self.hubs[hub] for hub in leg] for leg in pairwise(hubs))
+        return shapely.remove_repeated_points(LineString([point for leg in legs for point in leg]))
+
+    @cached_property
+    def _road_shapes(self) -> dict[tuple[str, str], Polyline]:
+        """In both directions. A file may give a shape from either end."""
+        shapes = {}
+        for road in sorted(self.case.roads, key=lambda road: -road.length_km):
+            if road.geometry and not self.schematic:
+                start = Point(self.hubs[road.start])
+                forward = start.distance(Point(road.geometry[0])) <= start.distance(Point(road.geometry[-1]))
+                shapes[road.start, road.end] = road.geometry if forward else road.geometry[::-1]
+                shapes[road.end, road.start] = shapes[road.start, road.end][::-1]
+        return shapes

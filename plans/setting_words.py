@@ -1,0 +1,48 @@
+"""Settings and their values in a planner's words, in the current language."""
+
+from collections.abc import Iterable
+
+from model.study import Study, is_share, unit_of
+from plans.amounts import currency_name
+from plans.language import N_, _
+from plans.wording import OPTION_TITLES, listing
+
+WORDED_UNITS = {"EVs": N_("EVs"), "sessions/day": N_("a day"), "years": N_("years"), "days": N_("days")}
+
+
+def setting_title(key: str) -> str:
+    return _(Study.model_fields[key].title or key)
+
+
+def setting_help(key: str) -> str:
+    return _(Study.model_fields[key].description or "")
+
+
+def setting_unit(key: str, currency: str) -> str:
+    """A share is shown in per cent."""
+    unit = unit_of(key)
+    if unit in WORDED_UNITS:
+        return _(WORDED_UNITS[unit])
+    return unit.replace("share", "%").replace("money", currency_name(currency))
+
+
+def setting_text(key: str, value: object, currency: str) -> str:
+    """A setting's value with its unit."""
+    match value:
+        case None:
+            return _("no limit")
+        case str():
+            return _(OPTION_TITLES.get(value, value))
+        case tuple() | list():
+            return listing(map(str, value)) or _("none")
+        case int() | float():
+            shown = 100 * value if is_share(key) else value
+            return f"{shown:,.12g} {setting_unit(key, currency)}".strip()
+    return str(value)
+
+
+def settings_sentence(study: Study, keys: Iterable[str], currency: str) -> str:
+    return _("; ").join(
+        _("$label: $text", label=setting_title(key), text=setting_text(key, getattr(study, key), currency))
+        for key in keys
+    )
