@@ -15,10 +15,12 @@ pin = $(BIN)/python -m uv pip compile --quiet --universal --python-version 3.11 
 run: .venv/installed
 	$(BIN)/voltsite serve $(ARGS)
 
-# The kernels are compiled first, or each worker would compile them again.
+# The kernels are compiled first, or each worker would compile them again. The slow browser tests keep
+# their place at the front, so that neither worker is left alone with them at the end.
 test: .venv/installed-dev
 	$(BIN)/python -c "from model.solve import warm_up; warm_up()"
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist loadfile \
+		--no-loadscope-reorder $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

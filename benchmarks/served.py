@@ -15,7 +15,14 @@ from typing import NamedTuple, TypeVar
 from playwright.sync_api import Browser, sync_playwright
 
 APP = Path(__file__).resolve().parents[1] / "app.py"
+# The address bar's pop-ups cost a second in each new window. The flag replaces Playwright's own list.
+UNUSED_FEATURES = (
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,AimEnabled,AvoidUnnecessaryBeforeUnloadCheckSync,"
+    "DestroyProfileOnBrowserClose,HttpsUpgrades,LensOverlay,MediaRouter,NetworkTimeServiceQuerying,"
+    "OptimizationHints,PaintHolding,PreconnectToSearch,SuppressFullscreenFromUnfocusedView"
+)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-gpu"]
+QUIET += [f"--disable-features={UNUSED_FEATURES}"]
 
 T = TypeVar("T")
 

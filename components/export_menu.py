@@ -10,7 +10,7 @@ from components.backend import PlanRef, library
 from components.navigation import clicked
 from components.parts import header_button
 from plans.exports import export_bytes
-from plans.file_names import file_name
+from plans.file_names import plan_file_name
 from plans.language import N_, _, current_language
 from plans.snapshot import snapshot_bytes
 
@@ -62,4 +62,4 @@ def download(_clicks: list[int | None], plan: PlanRef | None) -> Any:
     content = (
         snapshot_bytes(snapshot) if suffix == "json" else export_bytes(snapshot, suffix, current_language())
     )
-    return dcc.send_bytes(content, file_name("voltsite", snapshot.name or snapshot.case.name, suffix))
+    return dcc.send_bytes(content, plan_file_name(snapshot, suffix))

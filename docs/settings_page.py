@@ -4,8 +4,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
-from model.study import Study, group_of
-from plans.wording import setting_facts
+from model.study import Study, group_of, unit_of
 
 PAGE = Path(__file__).with_name("settings.md")
 OPENING = """\
@@ -52,7 +51,7 @@ def page():
         ]
         for key in keys:
             field = Study.model_fields[key]
-            cells = (f"`{key}`", written(field.default), setting_facts(key)["unit"], allowed(field))
+            cells = (f"`{key}`", written(field.default), unit_of(key), allowed(field))
             lines.append(f"| {' | '.join(cells)} | {field.title}. {field.description} |")
         lines.append("")
     return "\n".join(lines)

@@ -1,5 +1,6 @@
 """Reading a plan on the map and in the tabs, steering it, and comparing it with another."""
 
+import math
 import re
 
 import numpy as np
@@ -74,7 +75,7 @@ def test_each_tab_shows_the_plans_own_figures(page, result):
     assert all(by_node[node.id] == pytest.approx(node.v_pu, abs=1e-4) for node in result.day.nodes)
 
     open_tab(page, "Convergence")
-    expect(tab).to_contain_text(f"Proven floorCNY {result.bounds.lower:,.0f}")
+    expect(tab).to_contain_text(f"Proven floorCNY {math.floor(result.bounds.lower):,}")
     assert chart_data(tab.locator(".js-plotly-plot"))["Best plan"]["y"][-1] == pytest.approx(
         result.bounds.upper
     )

@@ -11,8 +11,6 @@ import pytest
 from cli import main
 from geodata import load_case
 from model import solve as solver
-from model.errors import NoPlanError
-from model.notices import notice
 from tests.geodata.samples import CLEAN, FOLDER
 
 ROOT = Path(__file__).parents[2]
@@ -89,11 +87,13 @@ def fail_with(error, monkeypatch):
     monkeypatch.setattr(solver, "solve", fail)
 
 
-def test_no_plan_in_time_ends_with_4_and_is_not_called_infeasible(run_cli, monkeypatch):
-    fail_with(NoPlanError([notice("Out of time.", "time_limit_s")]), monkeypatch)
-    ran = run_cli("solve", FOLDER)
+def test_no_plan_in_time_ends_with_4_and_is_not_called_infeasible(run_cli):
+    ran = run_cli(
+        "solve", "longgang-fixed-day", "--set", "line_capacity_kva=3650", "--set", "time_limit_s=0.2"
+    )
     assert ran.status == 4
-    assert "One may still exist" in ran.err and "infeasible" not in ran.err
+    assert ran.err.count("One may still exist") == 1 and "infeasible" not in ran.err
+    assert "over its capacity of 3,650 kVA" in ran.err
 
 
 def test_a_bug_shows_no_traceback(monkeypatch):

@@ -6,9 +6,9 @@ import pytest
 
 from model.solve import solve
 from plans.exports import SUFFIXES, export_bytes
-from plans.file_names import file_name
+from plans.file_names import plan_file_name
 from plans.snapshot import Snapshot, write_snapshot
-from tests.exports.plans_to_export import longgang
+from tests.exports.plans_to_export import longgang, network_only
 from tests.exports.readers import sheets
 from tests.model.random_cases import random_case
 
@@ -96,7 +96,7 @@ def test_a_full_disk_leaves_the_old_file_whole(saved, run_cli, monkeypatch):
     ids=["unnamed", "path", "chinese", "accent", "dots", "long"],
 )
 def test_a_file_name_holds_only_words(name, expected):
-    assert file_name("voltsite", name, "pdf") == expected
+    assert plan_file_name(network_only().model_copy(update={"name": name}), "pdf") == expected
 
 
 @pytest.mark.parametrize("situation", ["cheap-stations", "storage+measured"])

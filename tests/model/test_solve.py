@@ -11,7 +11,7 @@ from benchmarks.large_case import large_case
 from geodata import load_case
 from model.errors import InputError, NoPlanError
 from model.masters import auto
-from model.masters.search.branch_and_bound import Tree
+from model.masters.search.branch_and_bound import BranchAndBound
 from model.pricing import price
 from model.problem import Design, build_problem
 from model.solve import solve
@@ -160,7 +160,7 @@ def test_a_faulty_study_is_refused():
 
 
 def test_auto_turns_to_highs_where_the_search_stalls(monkeypatch):
-    monkeypatch.setattr(Tree, "step", lambda tree: None)
+    monkeypatch.setattr(BranchAndBound, "step", lambda search: None)
     monkeypatch.setattr(auto, "FIRST_CHECK_SECONDS", 0.01)
     case, study, best = solved_case(0, "pv-ev")
     result = solve(case, study.model_copy(update={"algorithm": "ccg"}))
