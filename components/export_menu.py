@@ -9,8 +9,7 @@ from dash.development.base_component import Component
 from components.backend import PlanRef, library
 from components.navigation import clicked
 from components.parts import header_button
-from plans.exports import export_bytes
-from plans.file_names import plan_file_name
+from plans.exports import export_bytes, file_name
 from plans.language import N_, _, current_language
 from plans.snapshot import snapshot_bytes
 
@@ -62,4 +61,4 @@ def download(_clicks: list[int | None], plan: PlanRef | None) -> Any:
     content = (
         snapshot_bytes(snapshot) if suffix == "json" else export_bytes(snapshot, suffix, current_language())
     )
-    return dcc.send_bytes(content, plan_file_name(snapshot, suffix))
+    return dcc.send_bytes(content, file_name(snapshot, suffix))

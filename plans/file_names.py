@@ -3,16 +3,10 @@
 import re
 import unicodedata
 
-from plans.snapshot import Snapshot
-
 LONGEST_STEM = 56  # at four bytes a letter, still within a file system's 255
 
 
-def file_name(prefix: str, title: str, suffix: str) -> str:
+def safe_file_name(prefix: str, title: str, suffix: str) -> str:
     """Letters and digits of any script, so that a title is never a path, an option or a device."""
     words = re.findall(r"\w+", unicodedata.normalize("NFC", title))
     return f"{'-'.join([prefix, *words])[:LONGEST_STEM].rstrip('-')}.{suffix}"
-
-
-def plan_file_name(snapshot: Snapshot, suffix: str) -> str:
-    return file_name("voltsite", snapshot.name or snapshot.case.name, suffix)

@@ -33,5 +33,7 @@ def log_ending(entry: Entry) -> None:
             f"{plan.status}, {plan.cost:.0f} {plan.currency} a year, gap {100 * plan.gap:.3g} %, "
             f"stations {' '.join(plan.stations) or 'none'}"
         )
+    if entry.reasons:
+        facts.append(" ".join(map(str, entry.reasons)))
     # On one line, so that a name in a case cannot pose as a line of the log.
-    log.info("Run %s ended: %s", entry.id, " ".join("; ".join([*facts, *map(str, entry.reasons)]).split()))
+    log.info("Run %s ended: %s", entry.id, " ".join("; ".join(facts).split()))

@@ -16,7 +16,7 @@ from model.case import Case
 from model.errors import Fault
 from plans.amounts import number
 from plans.figures import connected_load_kw
-from plans.file_names import file_name
+from plans.file_names import safe_file_name
 from plans.language import _
 from plans.wording import case_description, case_title
 
@@ -81,4 +81,4 @@ def download(_clicks: list[int], shown: dict[str, Any]) -> Any:
     suffix = clicked()["case-download"]
     case = library().case(shown["key"])
     content = PACKERS[suffix](case, map(Fault.model_validate, shown["notes"]))
-    return dcc.send_bytes(content, file_name("case", case.name, suffix))
+    return dcc.send_bytes(content, safe_file_name("case", case.name, suffix))

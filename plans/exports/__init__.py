@@ -8,10 +8,11 @@ from geodata.disk import write_file
 from model.errors import refusal
 from model.notices import notice
 from model.value_checks import quoted
+from plans.file_names import safe_file_name
 from plans.language import LANGUAGES, speaking
 from plans.snapshot import Snapshot
 
-__all__ = ["SUFFIXES", "export", "export_bytes"]
+__all__ = ["SUFFIXES", "export", "export_bytes", "file_name"]
 
 # Named, not imported: each format loads only the libraries that it needs.
 _WRITERS = {
@@ -52,3 +53,7 @@ def export_bytes(snapshot: Snapshot, suffix: str, language: str = "en") -> bytes
     with speaking(language):
         content: bytes = resolve_name(f"{__name__}.{writer}")(snapshot)
     return content
+
+
+def file_name(snapshot: Snapshot, suffix: str) -> str:
+    return safe_file_name("voltsite", snapshot.name or snapshot.case.name, suffix)

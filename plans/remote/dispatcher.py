@@ -15,7 +15,7 @@ from plans.library import Library
 from plans.log import log, log_ending, log_launch
 from plans.pool import Pool, cannot_save
 from plans.release import release
-from plans.remote.broker import AWAY, Broker, Order, Report, Status, why_away
+from plans.remote.broker import AWAY, BROKER_AWAY, Broker, Order, Report, Status, why_away
 
 BUSY_POLL_SECONDS = 0.1
 IDLE_POLL_SECONDS = 1
@@ -93,7 +93,8 @@ class Dispatcher(Pool):
                 self._follow(self.library.entry(run_id), heard)
             problem = None if self.workers else NO_WORKER
         except AWAY as error:
-            problem, cause = why_away(error), f" ({error})"
+            problem = why_away(error)
+            cause = f" ({error})" if problem is BROKER_AWAY else ""
             for heard in list(self.runs.values()):
                 heard.beat_at = time.monotonic()  # no worker is to blame for this silence
         except LibraryError as error:

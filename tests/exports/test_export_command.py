@@ -5,8 +5,7 @@ import socket
 import pytest
 
 from model.solve import solve
-from plans.exports import SUFFIXES, export_bytes
-from plans.file_names import plan_file_name
+from plans.exports import SUFFIXES, export_bytes, file_name
 from plans.snapshot import Snapshot, write_snapshot
 from tests.exports.plans_to_export import longgang, network_only
 from tests.exports.readers import sheets
@@ -96,7 +95,7 @@ def test_a_full_disk_leaves_the_old_file_whole(saved, run_cli, monkeypatch):
     ids=["unnamed", "path", "chinese", "accent", "dots", "long"],
 )
 def test_a_file_name_holds_only_words(name, expected):
-    assert plan_file_name(network_only().model_copy(update={"name": name}), "pdf") == expected
+    assert file_name(network_only().model_copy(update={"name": name}), "pdf") == expected
 
 
 @pytest.mark.parametrize("situation", ["cheap-stations", "storage+measured"])
