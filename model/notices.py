@@ -20,6 +20,11 @@ def clock(hour: int) -> str:
     return f"{hour:02d}:00"
 
 
+def excess_text(amount: float) -> str:
+    """Never zero for a limit that is broken, however slightly."""
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.1f}" if amount >= 1 else f"{amount:.1g}"
+
+
 def notice(template: str, *settings: str, **values: object) -> Notice:
     """Make a notice. The template must be a literal, so that catalogues can be extracted."""
     return Notice(template=template, values={k: str(v) for k, v in values.items()}, settings=settings)

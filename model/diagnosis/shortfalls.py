@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 from model.arrays import Floats, Ints
 from model.diagnosis.spells import Spell, heaviest_spells
 from model.lower.limits import substation_limits
-from model.notices import Notice, clock, notice
+from model.notices import Notice, clock, excess_text, notice
 from model.problem import Problem
 from model.value_checks import some_ids
 
@@ -61,7 +61,7 @@ def _substation_totals(problem: Problem, heaviest: Spell) -> Iterator[Notice]:
                 hour=when,
                 value=f"{total:,.0f}",
                 unit=limit.unit,
-                excess=f"{excess:,.1f}",
+                excess=excess_text(excess),
                 limit=f"{count * limit.bound:,.0f}",
             )
             yield from () if limit.setting in hourly else _means_note(heaviest)
@@ -117,7 +117,7 @@ def _bottleneck(problem: Problem, spell: Spell) -> Iterator[Notice]:
         hour=spell.when,
         lines=some_ids([network.line_name(corridor) for corridor in cut]),
         capacity=f"{network.capacity_kva[cut].sum():,.0f}",
-        missing=f"{missing:,.0f}",
+        missing=excess_text(missing),
     )
     yield from _means_note(spell)
 

@@ -8,7 +8,7 @@ from model.arrays import Floats
 from model.case import HOURS
 from model.lower.ac import PowerFlow
 from model.lower.limits import TOLERANCE, substation_limits
-from model.notices import Notice, clock, notice
+from model.notices import Notice, clock, excess_text, notice
 from model.problem import Problem
 from model.upper.tree import Tree
 
@@ -21,7 +21,14 @@ def _worst(values: Floats) -> tuple[int, int]:
 def _voltages(problem: Problem, flow: PowerFlow) -> Iterator[Notice]:
     study, ids = problem.study, problem.network.node_ids
     node, column = _worst(-flow.v_pu)
-    if flow.v_pu[node, column] < study.v_min_pu - TOLERANCE:
+    if flow.v_pu[node, column] == 0:  # the linear model's squared voltage is negative
+        yield notice(
+            "The voltage at node $node collapses at $hour.",
+            "v_min_pu",
+            node=ids[node],
+            hour=clock(column % HOURS),
+        )
+    elif flow.v_pu[node, column] < study.v_min_pu - TOLERANCE:
         yield notice(
             "The voltage at node $node falls to $value p.u. at $hour, below the limit of $limit p.u.",
             "v_min_pu",
@@ -52,7 +59,7 @@ def _lines(problem: Problem, tree: Tree, flow: PowerFlow) -> Iterator[Notice]:
             line=problem.network.line_name(tree.line[node]),
             value=f"{kva[node, column]:,.0f}",
             hour=clock(column % HOURS),
-            excess=f"{kva[node, column] - tree.capacity_kva[node]:,.1f}",
+            excess=excess_text(kva[node, column] - tree.capacity_kva[node]),
             limit=f"{tree.capacity_kva[node]:,.0f}",
         )
 
@@ -71,7 +78,7 @@ def _substations(problem: Problem, tree: Tree, flow: PowerFlow) -> Iterator[Noti
                 value=f"{supply[node, column]:,.0f}",
                 unit=limit.unit,
                 hour=clock(column % HOURS),
-                excess=f"{beyond[node, column]:,.1f}",
+                excess=excess_text(beyond[node, column]),
                 limit=f"{limit.bound:,.0f}",
             )
 

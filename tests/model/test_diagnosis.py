@@ -156,3 +156,18 @@ def test_a_run_that_cannot_decide_tells_its_miss_while_it_goes_on(monkeypatch):
     with pytest.raises(NoPlanError, match=r"stopped(?s:.*)over its capacity of 3,650 kVA"):
         solve(case, study, on_miss=told.append, should_stop=lambda: bool(told))
     assert "kVA over its capacity of 3,650 kVA" in str(told[0][-1])
+
+
+def test_a_voltage_that_collapses_gets_no_figure():
+    case = load_case("longgang-fixed-day").model_copy(update={"nominal_kv": 1.0})
+    pricer = Pricer(build_problem(case, make_study(case, {})))
+    pricer(cheapest_build(pricer.problem))
+    assert "collapses" in str(nearest_miss(pricer)[1])
+
+
+def test_a_slight_shortfall_is_not_rounded_to_nothing():
+    case, study = random_case(0, "pv-ev")
+    problem = build_problem(case, study)
+    total = heaviest_spells(problem)[0].least_total_kw(problem.rules.most)
+    slightly = study.model_copy(update={"substation_max_kw": total - 0.03})
+    assert "0.03 kW beyond" in str(shortfalls(build_problem(case, slightly))[0])

@@ -94,8 +94,13 @@ class Compact:
 
     def overflow_work(self, stations: int) -> int:
         """About how many operations it can take to bring one siting's drivers within the station limits."""
-        days, hubs = self.market.sessions.shape
-        return self.market.limits_can_bind * days * stations * (hubs + stations**2)
+        (days, hubs), drivers = self.market.sessions.shape, self.market.drivers
+        if not self.market.limits_can_bind:
+            return 0
+        each = max(self.market.sessions.sum(axis=1).mean() / max(stations, 1), 1)
+        # The tighter a limit, the more hubs must be sent elsewhere, each along a shortest path of its own.
+        tightness = min(max(each / drivers.most_sessions, drivers.fewest_sessions / each), 1)
+        return int(days * (stations + hubs * tightness**2) * (hubs + stations**2))
 
     def feeding(self, design: Design) -> tuple[Ints, Ints]:
         """Each node's parent and feeding line, both -1 at a substation."""
