@@ -26,6 +26,8 @@ MISS_EFFORT = 400
 CALL_WORK = 5e7
 # On a large case the effort is cut to this many a stage, so that the proof can begin.
 MOST_STAGE_WORK = 5e7
+# A stage's share, for each unit of effort, for sending drivers past full stations.
+MOST_OVERFLOW_WORK = 5e6
 
 
 def cheapest_build(problem: Problem) -> Design:
@@ -83,10 +85,12 @@ class LocalSearch:
         work = 100 * exchanges * (1 + nodes * len(self.points) / 200) + station_moves * (hubs + nodes) * (
             stations + 20
         )
+        overflow = self.compact.overflow_work(stations)
+        most_station_moves = effort * MOST_OVERFLOW_WORK / max(overflow, 1)
         effort = min(effort, max(effort / 20, MOST_STAGE_WORK / max(work, 1)))
-        work += station_moves * self.compact.overflow_work(stations)
-        calls = int(effort * work / CALL_WORK) + 1
-        return int(effort * exchanges / calls), ceil(effort * station_moves / calls), calls
+        station_moves = min(effort * station_moves, most_station_moves)
+        calls = int((effort * work + station_moves * overflow) / CALL_WORK) + 1
+        return int(effort * exchanges / calls), ceil(station_moves / calls), calls
 
     def cool(self, start: Design, effort: float, heat: float = 1.0) -> Design:
         """The best design within the limits, or else the last. `effort` is in moves a line and stage."""
