@@ -39,16 +39,6 @@ def told(viewer):
     return json.dumps([viewer.value("live-status", "children"), viewer.value("answered")["problem"]])
 
 
-def first_plan(library, run_id):
-    """The cost of the run's best plan, once it has one."""
-    return until(lambda: library.entry(run_id).summary).cost
-
-
-def ended(library, run_id):
-    until(lambda: not library.entry(run_id).active)
-    return library.entry(run_id)
-
-
 def kill(pid):
     """Kill a process that a test started, and wait until its children have followed by themselves."""
 

@@ -19,8 +19,9 @@ from plans.pool import MOST_WAITING
 from plans.snapshot import read_snapshot
 from tests.browser import screen
 from tests.browser.screen import ENDLESS
-from tests.browser.sharing import about_to_run, ended, fetch, first_plan, health, kill, told
+from tests.browser.sharing import about_to_run, fetch, health, kill, told
 from tests.plans.small import small_plan
+from tests.plans.waiting import ended, first_plan
 from tests.studies.tiny import tiny_case
 
 PASSWORD = "open sesame"

@@ -1,5 +1,6 @@
 """The reference pages say what the code does, and their examples run."""
 
+import inspect
 import pkgutil
 import re
 import shlex
@@ -81,21 +82,24 @@ def test_the_shell_examples_run(run_cli, tmp_path, monkeypatch, name):
         assert run_cli(*shlex.split(line)[1:]).status == 0, line
 
 
-def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
+def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(*blocks("snapshot", "python"), {})
     assert re.fullmatch(r"\(('\d+', ){3}'\d+'\)\n", capsys.readouterr().out)
-
-
-def test_the_stable_names_exist():
-    rows = re.findall(r"^\| `([a-z_.]+)` \| (.*) \|$", page("stability"), re.MULTILINE)
-    names = [f"{module}:{name}" for module, listed in rows for name in re.findall(r"`(\w+)", listed)]
-    assert len(names) > 15
-    for name in names:
-        pkgutil.resolve_name(name)
+    exec(*blocks("exports", "python"), {})
+    assert next(tmp_path.glob("voltsite-*.pdf")).read_bytes().startswith(b"%PDF")
 
 
 def test_links_lead_somewhere():
     for path in [*DOCS.glob("*.md"), DOCS.parent / "README.md"]:
         for target in re.findall(r"\]\((?!https?:)([^)#]+)", path.read_text("utf-8")):
             assert (path.parent / target).exists(), (path.name, target)
+
+
+def test_the_stable_names_exist_and_take_their_arguments():
+    rows = re.findall(r"^\| `([a-z_.]+)` \| (.*) \|$", page("stability"), re.MULTILINE)
+    listed = [(module, *use) for module, uses in rows for use in re.findall(r"`(\w+)([^`]*)`", uses)]
+    assert len(listed) > 15
+    for module, name, arguments in listed:
+        found, promised = pkgutil.resolve_name(f"{module}:{name}"), re.findall(r"\w+", arguments)
+        assert not promised or list(inspect.signature(found).parameters)[: len(promised)] == promised, name

@@ -102,4 +102,5 @@ def test_a_model_too_large_is_not_built_and_the_plan_is_kept(monkeypatch):
     case, study, best = solved_case(0, "ev")
     result = solve(case, study.model_copy(update={"solver": "highs"}))
     assert result.status == "gap-open"
+    assert any(warning.settings == ("solver",) for warning in result.warnings)
     assert result.bounds.lower < best.cost <= at_most(result.bounds.upper)

@@ -5,6 +5,7 @@ import pytest
 from geodata import load_case
 from model.solve import solve
 from model.study_checks import make_study
+from tests.model.fixed_day import FIXED_DAY
 
 
 def solved(source, should_stop=None, on_progress=None, **settings):
@@ -15,14 +16,7 @@ def solved(source, should_stop=None, on_progress=None, **settings):
 
 @pytest.mark.parametrize(
     ("settings", "optimum", "rounding"),
-    [
-        ({"gap": 0.01}, 2_545_724.7, 1e-6),
-        ({"station_type": "ev"}, 2_569_607.8, 1e-6),
-        ({"station_type": "pv-ess-ev"}, 2_937_465, 1e-5),
-        ({"load_fluctuation": 0.3, "pv_fluctuation": 0.5}, 2_945_593.2, 1e-6),
-        ({"travel_cost_per_km": 0.07475}, 2_428_690.1, 1e-6),
-        ({"line_capacity_kva": 5000}, 2_560_334.6, 1e-5),
-    ],
+    [(settings or {"gap": 0.01}, optimum, rounding) for settings, optimum, *_, rounding in FIXED_DAY],
 )
 def test_no_bound_passes_a_reference_optimum_on_the_fixed_day(settings, optimum, rounding):
     result = solved("longgang-fixed-day", **{"gap": 0.025, **settings})

@@ -190,14 +190,6 @@ def test_a_solve_after_warming_up_compiles_nothing_and_imports_little():
     assert printed.splitlines() == ["[]", "True []"]
 
 
-def test_a_case_too_large_for_highs_says_so(monkeypatch):
-    monkeypatch.setattr("model.masters.milp.drivers.MOST_TRIPS", 1)
-    case, study = random_case(0, "pv-ev")
-    result = solve(case, study.model_copy(update={"solver": "highs"}))
-    assert result.status == "gap-open"
-    assert any(warning.settings == ("solver",) for warning in result.warnings)
-
-
 def test_all_pairs_is_refused_on_a_large_network():
     with pytest.raises(InputError, match="up to 316 nodes, and this case has 470"):
         solve(large_case(), Study(corridors="all-pairs"))

@@ -12,6 +12,7 @@ from model.result import Bounds, Iteration
 from plans.library import Library
 from plans.solvers import Solvers
 from tests.plans.small import small_plan
+from tests.plans.waiting import ended
 
 
 @pytest.fixture
@@ -22,13 +23,6 @@ def library(tmp_path):
 def add(library, seed=0):
     plan = small_plan(seed)
     return library.add_run(library.keep_case(plan.case), plan.study)
-
-
-def ended(library, run_id):
-    deadline = time.monotonic() + 120
-    while library.entry(run_id).active and time.monotonic() < deadline:
-        time.sleep(0.05)
-    return library.entry(run_id)
 
 
 def test_a_solver_does_its_run_and_ends_with_its_server(library):

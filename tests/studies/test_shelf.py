@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.served import until
 from model.study_checks import make_study
 from plans.database import LibraryError
 from plans.library import Library
@@ -38,10 +39,7 @@ def solvers(tmp_path):
 
 
 def ended(shelf, saved):
-    deadline = time.monotonic() + 60
-    while shelf.is_running(saved.id):
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
+    until(lambda: not shelf.is_running(saved.id))
     return shelf.read(saved.case_key, saved.id)
 
 
