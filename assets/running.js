@@ -4,7 +4,7 @@
   const POLL_MS = 200;
   const CHART_MS = 700;
   const PATIENCE_MS = 5000;
-  const state = { run: null, timer: null, askedAt: 0, chartedAt: 0, awaited: null, drawn: null };
+  const state = { run: null, timer: null, askedAt: 0, chartedAt: 0, awaited: null, drawn: null, overdue: false, resent: null };
   const nameOf = (plan) => plan && `${plan.id} ${plan.revision}`;
 
   function ask() {
@@ -12,6 +12,7 @@
     state.timer = setTimeout(ask, POLL_MS);
     const busy = state.askedAt && (state.awaited === "answer" || (state.awaited && state.awaited !== state.drawn));
     if (busy && Date.now() - state.askedAt < PATIENCE_MS) return;
+    state.overdue ||= Boolean(busy);
     if (busy && state.awaited === "answer") document.body.classList.add("unanswered");
     Object.assign(state, { askedAt: Date.now(), awaited: "answer" });
     const chart = state.askedAt - state.chartedAt > CHART_MS;
@@ -35,8 +36,11 @@
     const { set_props } = dash_clientside;
     document.body.classList.remove("unanswered");
     const isNew = answer.plan && (answer.plan.id !== plan?.id || answer.plan.revision > plan.revision);
-    state.awaited = isNew ? nameOf(answer.plan) : null;
-    if (isNew) set_props("plan", { data: answer.plan });
+    // Dash never repeats a callback that failed. Once for each plan, or a slow drawing would never arrive.
+    const name = nameOf(answer.plan);
+    const isLost = state.overdue && name && name === nameOf(plan) && name !== state.drawn && name !== state.resent;
+    Object.assign(state, { overdue: false, awaited: isNew || isLost ? name : null, resent: isLost ? name : state.resent });
+    if (isNew || isLost) set_props("plan", { data: answer.plan });
     if (!answer.active) {
       set_props("watch", { data: null });
       set_props("problem", { children: answer.problem });

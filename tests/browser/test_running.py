@@ -114,6 +114,30 @@ def test_a_solver_that_dies_leaves_its_plan_and_the_next_run_works(page, library
     assert library.entry(screen.run(page)).state == "done"
 
 
+def test_a_plan_whose_drawing_was_lost_on_the_way_is_asked_for_again(browser, server, library, solved):
+    entry, result, lost = library.entry(solved()), library.result(solved()), []
+    run_id = library.add_run(entry.case_key, entry.study, asker="by hand")
+    library.claim(run_id, str(os.getpid()))
+    library.report_plan(run_id, result)
+
+    def lose_the_first(route):
+        if not lost and "drawn.data" in route.request.post_data and run_id in route.request.post_data:
+            lost.append(run_id)
+            return route.abort()
+        return route.continue_()
+
+    try:
+        with browser.new_context(base_url=server.url) as context:  # not the guarded page: the loss is logged
+            page = context.new_page()
+            visit(page, case=FIXED_DAY)
+            page.route("**/_dash-update-component*", lose_the_first)
+            page.evaluate("run => dash_clientside.set_props('watch', { data: run })", run_id)
+            screen.expect_on_map(page, result)
+    finally:
+        library.end(run_id, "failed")
+    assert lost
+
+
 def test_faulty_settings_are_listed_together_and_can_be_reset(page, solved, library):
     visit(page, plan=solved())
     runs = len(library.entries())
@@ -174,6 +198,8 @@ def test_gurobi_is_disabled_with_the_reason_where_it_is_missing(page, tmp_path, 
         page.goto(server.url)
         page.get_by_text("Algorithm and solver").click()
         expect(setting(page, "solver")).to_contain_text("Gurobi is not installed")
+        # A click while the fold opens scrolls to where the box will not stay, and its list is then hidden.
+        expect(page.get_by_role("region", name="Algorithm and solver")).to_have_css("overflow", "visible")
         setting(page, "solver").locator("input").first.click()
         expect(page.get_by_role("option", name="Gurobi")).to_have_attribute("data-combobox-disabled", "true")
         page.get_by_role("option", name="HiGHS").click()
