@@ -22,7 +22,7 @@ def progress_line(step: Iteration) -> str:
     if step.upper is not None:
         parts.append(f"best plan {step.upper:,.0f}")
     if step.lower is not None:
-        parts.append(f"bound {step.lower:,.0f}")
+        parts.append(f"bound {math.floor(step.lower):,}")
     if step.upper is not None and step.lower is not None:
         parts.append(f"gap {gap_percent(relative_gap(step.lower, step.upper))}")
     return "   ".join(parts)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from collections.abc import Sequence
 
 from geodata.tables.sheets import guarded
@@ -35,7 +36,7 @@ def _row(outcome: Outcome, moved: Moves | None) -> dict[str, object]:
     if result := outcome.result:
         row |= {f"costs.{part}": round(getattr(result.costs, part), 2) for part in COSTS}
         row |= {
-            "bounds.lower": round(result.bounds.lower, 2),
+            "bounds.lower": math.floor(100 * result.bounds.lower) / 100,
             "bounds.gap": f"{result.bounds.gap:.8f}",
             "plan.stations": guarded(", ".join(result.plan.stations)),
             "ac.v_min_pu": round(result.ac.v_min_pu, 5),

@@ -9,8 +9,10 @@ from pathlib import Path
 import pytest
 
 from cli import main
+from commands._progress import progress_line
 from geodata import load_case
 from model import solve as solver
+from model.result import Iteration
 from tests.geodata.samples import CLEAN, FOLDER
 
 ROOT = Path(__file__).parents[2]
@@ -149,3 +151,7 @@ def test_ctrl_c_keeps_the_best_plan(tmp_path):
         run.communicate()
     assert run.returncode == 0
     assert json.loads((tmp_path / "plan.json").read_bytes())["status"] == "stopped"
+
+
+def test_the_progress_line_never_rounds_its_bound_up():
+    assert "bound 1,999 " in progress_line(Iteration(seconds=0, phase="closing", lower=1999.9, upper=2100))

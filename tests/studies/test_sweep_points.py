@@ -136,3 +136,12 @@ def test_changes_follow_the_first_setting_and_skip_points_without_a_plan(case):
     grid = points(case, "seed=0,1,2", "pv_kw=1,2")
     found = changes([Outcome(point, "optimal", result) for point, result in zip(grid, results, strict=True)])
     assert found == {"seed=2+pv_kw=1": (1, 0), "seed=1+pv_kw=2": (0, 1), "seed=2+pv_kw=2": (1, 0)}
+
+
+def test_the_summary_never_rounds_a_bound_up(case):
+    bounds = small_plan().bounds.model_copy(update={"lower": 1999.999})
+    outcome = Outcome(
+        points(case, "seed=0")[0], "optimal", small_plan().model_copy(update={"bounds": bounds})
+    )
+    (row,) = csv.DictReader(io.StringIO(summary_csv([outcome]).decode("utf-8-sig")))
+    assert row["bounds.lower"] == "1999.99"
