@@ -5,10 +5,7 @@ from typing import Any
 from dash import dcc
 from dash.development.base_component import Component
 
-from plans.charts import (
-    CONFIG,
-    Figure,
-)
+from plans.charts import CONFIG, Figure
 
 
 def graph(chart: Figure, height: int = 200, **options: Any) -> Component:

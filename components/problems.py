@@ -3,14 +3,7 @@
 from collections.abc import Sequence
 
 import dash_mantine_components as dmc
-from dash import (
-    ALL,
-    ClientsideFunction,
-    Input,
-    State,
-    clientside_callback,
-    html,
-)
+from dash import ALL, ClientsideFunction, Input, State, clientside_callback, html
 from dash.development.base_component import Component
 
 from components.parts import icon_button

@@ -5,11 +5,7 @@ from typing import NamedTuple
 from model.result import Result
 from model.study import CHOICES, Study
 from plans.amounts import money, number
-from plans.figures import (
-    cost_parts,
-    mean_trip_km,
-    new_line_km,
-)
+from plans.figures import cost_parts, mean_trip_km, new_line_km
 from plans.language import _
 from plans.setting_words import setting_title
 from plans.wording import COST_PARTS, COST_TITLES, listing

@@ -6,12 +6,7 @@ from dash.development.base_component import Component
 from components.backend import Shown
 from components.parts import meter, section, table
 from plans.amounts import money_figure, money_scale
-from plans.figures import (
-    building_costs,
-    cost_parts,
-    lines_left_open,
-    outside_costs,
-)
+from plans.figures import building_costs, cost_parts, lines_left_open, outside_costs
 from plans.language import _
 from plans.maps.palette import ACCENT, LINE
 from plans.wording import COST_TITLES, listing

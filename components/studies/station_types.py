@@ -20,9 +20,7 @@ from components.studies.pieces import (
 from model.result import Result
 from plans.amounts import money, money_figure, percent
 from plans.charts import axis, figure
-from plans.figures import (
-    building_costs,
-)
+from plans.figures import building_costs
 from plans.language import _
 from plans.maps.palette import ACCENT, LINE
 from plans.studies.batch import Outcome

@@ -64,7 +64,8 @@ def _substation_totals(problem: Problem, heaviest: Spell) -> Iterator[Notice]:
                 excess=excess_text(excess),
                 limit=f"{count * limit.bound:,.0f}",
             )
-            yield from () if limit.setting in hourly else _means_note(heaviest)
+            if limit.setting not in hourly:
+                yield from _means_note(heaviest)
 
 
 def _most_charging_kw(problem: Problem, spell: Spell, stations: Ints) -> Floats:

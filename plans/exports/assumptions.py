@@ -6,9 +6,7 @@ from model.study import Study, group_of
 from plans.amounts import currency_name, number
 from plans.exports.blocks import Chapter, Paragraph, Section, Table
 from plans.exports.subject import Subject
-from plans.figures import (
-    connected_load_kw,
-)
+from plans.figures import connected_load_kw
 from plans.language import N_, _
 from plans.setting_words import setting_text, setting_title
 from plans.wording import prose

@@ -58,11 +58,9 @@ class BranchAndBound:
         if self._rounded is None:
             return None
         feeding, sites = self._rounded
-        model, lines = self.relaxation.model, self.relaxation.arcs.line[feeding[feeding >= 0]]
+        design = self.relaxation.model.design(self.relaxation.arcs.line[feeding[feeding >= 0]], sites)
         # A branch can live on for a step or two after it has lost its last tree with all required lines.
-        if model.grid.required[lines].sum() < model.grid.required.sum():
-            return None
-        return model.design(lines, sites)
+        return design if self.pricer.problem.network.allows(design.lines) else None
 
     def step(self) -> None:
         branch = self.frontier.pop()
