@@ -52,7 +52,7 @@ def exact_problem(case, study):
     return build_problem(case, study.model_copy(update={"gap": 0.0}))
 
 
-def _tree(pricer, example):
+def tight_tree(pricer, example):
     """Its bound is as tight on the example as it can be, so that a small error shows.
 
     It has the example's own worst case, and the hours in which limits are likely to bind.
@@ -69,7 +69,7 @@ def _tree(pricer, example):
 def assert_tree_keeps_the_optimum(problem, optimum, example, *, told=True):
     """`example` is any design. Unless `told` a cost just above the optimum, the tree has no incumbent."""
     pricer = KnowsOnlyCost(problem, optimum + 10 * slack(optimum) if told else inf)
-    search, bounds = _tree(pricer, example or first_design(problem)), []
+    search, bounds = tight_tree(pricer, example or first_design(problem)), []
     while search.frontier:
         search.step()
         bounds.append(search.bound)
@@ -86,7 +86,7 @@ def assert_tree_keeps_the_optimum(problem, optimum, example, *, told=True):
 def assert_tree_reaches(problem, design, cost):
     """Follow the branches that hold one feasible design. None may be dropped, or bounded above its cost."""
     pricer = NeverImproves(problem, cost + 10 * slack(cost))
-    search = _tree(pricer, design)
+    search = tight_tree(pricer, design)
     arcs, (_, line) = search.relaxation.arcs, search.relaxation.model.feeding(design)
     used = np.flatnonzero(line[arcs.head] == arcs.line)
     while True:

@@ -1,6 +1,10 @@
 """The cheapest choice of one arc into every load node that leaves no loop: Chu, Liu and Edmonds."""
 
-from model.arrays import Floats, Ints
+from collections.abc import Iterator
+
+import numpy as np
+
+from model.arrays import Flags, Floats, Ints
 from model.kernels import kernel
 
 WORK_ROWS = 4  # of `work`, each twice as long as there are nodes
@@ -73,3 +77,13 @@ def cheapest_arborescence(
     for root in range(roots):
         chosen[root] = -1
     return True
+
+
+def merged_sets(work: Ints) -> Iterator[Flags]:
+    """(node,): each loop that `cheapest_arborescence` merged into one node, inner ones first."""
+    nodes, merged_into = work.shape[1] // 2, work[2]
+    group = np.arange(nodes)
+    for loop in range(nodes, work[0, :nodes].max() + 1):
+        inside = merged_into[group] == loop
+        group[inside] = loop
+        yield inside

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from model.arrays import Flags, Floats
+from model.arrays import Flags, Floats, Ints
 from model.masters.protocol import Watch
 from model.masters.search.audit import Audit
 from model.masters.search.listed import Listed
@@ -19,7 +19,7 @@ from model.masters.search.potentials import (
     restrict,
 )
 from model.masters.search.region import Region
-from model.masters.search.relaxation import Relaxation
+from model.masters.search.relaxation import Network
 
 STEPS = 20  # in a round
 ROUNDS, ROOT_ROUNDS = 3, 12
@@ -48,22 +48,27 @@ class Bounded:
     usage: Floats
     network: float
 
+    @property
+    def feeding(self) -> Ints:
+        """(node,): its arc in the cheapest tree, or -1."""
+        return np.append(self.live.ids, -1)[self.live.chosen]
 
-def _likely_arcs(relaxation: Relaxation, live: Live, share: Floats) -> Live:
+
+def _likely_arcs(lines: Network, live: Live, share: Floats) -> Live:
     """Where corridors are many, most are far from being chosen."""
     count = WORKING_ARCS * len(live.chosen)
     likely = share > 0
     likely[live.ids[live.reduced <= np.partition(live.reduced, count)[count]]] = True
-    return gather(relaxation.arcs, likely, len(live.chosen), len(relaxation.gram))
+    return gather(lines.arcs, likely, len(live.chosen), len(lines.gram))
 
 
 def raise_bound(
-    relaxation: Relaxation, branch: Branch, most: Floats, cutoff: float, watch: Watch, audit: Audit
+    lines: Network, branch: Branch, most: Floats, cutoff: float, watch: Watch, audit: Audit | None = None
 ) -> Bounded:
     """Raise `branch.bound`, and take from the branch the arcs and sitings that cannot stay below `cutoff`."""
-    arcs, load, sitings, iterate = relaxation.arcs, relaxation.node_load, branch.sitings, branch.iterate
-    cuts = FlowCuts(relaxation.normals.unit, relaxation.gram, most)
-    live = gather(arcs, branch.alive, len(load), len(relaxation.gram))
+    arcs, load, sitings, iterate = lines.arcs, lines.node_load, branch.sitings, branch.iterate
+    cuts = FlowCuts(lines.normals.unit, lines.gram, most)
+    live = gather(arcs, branch.alive, len(load), len(lines.gram))
     restrict(arcs, branch.alive, iterate.share)
     crowded = len(live.ids) > (WORKING_ARCS + 2) * len(load)
     if crowded:
@@ -73,16 +78,17 @@ def raise_bound(
     for turn in range(ROUNDS if branch.depth else ROOT_ROUNDS):
         pool = sitings.pool(iterate.potential)
         usage = np.zeros(len(pool.cost))
-        working = _likely_arcs(relaxation, live, iterate.share) if crowded else live
+        working = _likely_arcs(lines, live, iterate.share) if crowded else live
         step = turn * STEPS + (WARM_STEP if branch.depth else 1)
         hoped = ascend(
-            arcs, relaxation.pattern, cuts, load, working, pool, iterate, usage, step, step + STEPS, target
+            arcs, lines.pattern, cuts, load, working, pool, iterate, usage, step, step + STEPS, target
         )
         network = network_bound(arcs, cuts, load, live, iterate.potential)
         if cutoff == np.inf and isinstance(sitings, Listed):
             break  # without a plan no bound prunes, and equal bounds make the search dive for one
         proven = network + sitings.price(iterate.potential, cutoff - network)
-        audit.check(proven, branch.alive, sitings, (live.ids, live.reduced))
+        if audit:
+            audit.check(proven, branch.alive, sitings, (live.ids, live.reduced))
         gain, branch.bound = proven - branch.bound, max(branch.bound, proven)
         if branch.bound >= cutoff:
             break

@@ -34,6 +34,7 @@ class BranchAndBound:
         self.relaxation, self.pricer, self.watch = relaxation, pricer, watch
         self.frontier, self.audit = Frontier(), Audit(relaxation, pricer)
         self.visited = 0
+        self.root: Branch | None = None  # once it is bounded, unless that ends the search
         self._tolerance = exact_tolerance(pricer.problem.study.gap)
         self._priced_bound = np.inf  # the least lower bound of any leaf's design
         self.lister = Lister(relaxation, watch)
@@ -88,6 +89,7 @@ class BranchAndBound:
         bounded = raise_bound(self.relaxation, branch, forced.most, self.cutoff, self.watch, self.audit)
         if branch.bound >= self.cutoff:
             return []
+        self.root = self.root or branch
         stored = Iterate._make(part.astype(np.float32) for part in iterate)  # only a starting point
         # Each number of stations is a search of its own, and starts near the root.
         by_count = isinstance(sitings, Region) and sitings.fewest < sitings.most
@@ -95,8 +97,7 @@ class BranchAndBound:
         return [replace(child, iterate=stored, depth=depth) for child in self._split(branch, bounded)]
 
     def _split(self, branch: Branch, bounded: Bounded) -> list[Branch]:
-        arcs, sitings, live = self.relaxation.arcs, branch.sitings, bounded.live
-        feeding = np.append(live.ids, -1)[live.chosen]
+        arcs, sitings, live, feeding = self.relaxation.arcs, branch.sitings, bounded.live, bounded.feeding
         self._rounded = feeding, sitings.best_sites()
         arc, by_conductor, most_saved, all_saved = most_divided_arc(
             arcs, branch.alive, live, branch.iterate.share

@@ -53,7 +53,7 @@ class CatchmentRegion(Region):
         return dispatch_rows(self.clients.relaxation.storage, potential, np.flatnonzero(self.allowed))
 
     def _adds(self, potential: Floats) -> Floats:
-        at_site = potential[self.clients.relaxation.model.stations.hub_node]
+        at_site = potential[self.clients.site_node]
         stored = 2 * np.vecdot(at_site, self._dispatch(potential))
         return catchment_costs(self.catchments, self.living & self._reachable(), at_site, stored)
 
@@ -72,7 +72,7 @@ class CatchmentRegion(Region):
             taken = self.catchments.narrowed[taken, other[:, None]]
         load = (self.catchments.load[taken] + self._dispatch(potential)[sites]) * (sites >= 0)[..., None]
         cost = self.catchments.cost[taken].sum(axis=1, where=sites >= 0)
-        return Pool(cost, self.clients.relaxation.model.stations.hub_node[sites], load)
+        return Pool(cost, self.clients.site_node[sites], load)
 
     def _lead_with(self, adds: Floats, *sitings: Flags) -> Floats:
         """Keeps the cheapest as the leaders, and returns their costs."""
@@ -83,8 +83,8 @@ class CatchmentRegion(Region):
         return costs[:count]
 
     def price(self, potential: Floats, target: float) -> float:
-        adds, quota, sites = self._adds(potential), self._quota(), np.flatnonzero(self.allowed)
-        home = self._home_costs(potential)
+        adds, quota, sites = self._adds(potential), self.quota(), np.flatnonzero(self.allowed)
+        home = self.clients.home_costs(potential)
         costs = self._lead_with(adds, self._valid_leaders())
         if self.premium is None:
             multiplier, steps = home + self.clients.first_premium(self.opened), FIRST_STEPS
@@ -124,12 +124,11 @@ class CatchmentRegion(Region):
         self, reduced: Floats, below: float, work: float, found: Ints, keep_cheapest: bool
     ) -> tuple[int, bool]:
         least = least_within(self.catchments, reduced, self._reachable(), self._free)
-        given = (self._quota(), np.flatnonzero(self.allowed), below, work, found, keep_cheapest)
+        given = (self.quota(), np.flatnonzero(self.allowed), below, work, found, keep_cheapest)
         return cheap_partitions(self.catchments, reduced, least, *given)
 
     def _fill_with_cheap(self, found: Ints, potential: Floats, below: float, work: float) -> int:
-        assert self.premium is not None
-        multiplier = self._home_costs(potential) + self.premium
+        multiplier = self.multiplier(potential)
         reduced = self._reduced(self._adds(potential), multiplier)
         count, ended = self._search(reduced, below - multiplier.sum(), work, found, False)
         return count if ended else -1

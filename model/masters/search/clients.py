@@ -1,18 +1,31 @@
 """The drivers as the clients of a facility-location problem."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from model.arrays import Flags, Floats, Ints
 from model.case import HOURS
+from model.masters.search.cuts import followed_loads
+from model.masters.search.facilities import add_travel
 from model.masters.search.nearest import AtNearest, HubCounts
 from model.masters.search.peaks import Peaks, first_weights, likely_peak_hours
 from model.masters.search.propagation import TrackedLoads
 from model.masters.search.relaxation import Relaxation
+from model.masters.search.storage import dispatch_rows
 from model.middle.assignment import BARRED
 
 KEPT_REACHES = 256
+NODES_BEHIND = 2  # a line whose least flow matters
+
+
+class SiteCosts(NamedTuple):
+    """Of some sites at some potentials, without any multiplier."""
+
+    own: Floats  # (site, dimension): each station's own load
+    opening: Floats
+    serving: Floats  # (site, client)
 
 
 class Clients:
@@ -32,6 +45,12 @@ class Clients:
         dims = relaxation.model.loads.dims
         self.charging_most = (rows @ relaxation.tracked_rows.T).clip(0).sum(axis=(0, 1))
         day, self.hub = np.nonzero(weight > 0)
+        self.rules, self.site_node, self.home_node = (
+            problem.rules,
+            stations.hub_node,
+            stations.hub_node[self.hub],
+        )
+        self.most_sessions = stations.drivers.most_sessions.astype(float)
         self.size = weight[day, self.hub]
         self.load = rows[day, self.hub, :dims]
         self.twice_load = np.ascontiguousarray(2 * self.load.T)
@@ -50,14 +69,29 @@ class Clients:
         self._tracked: dict[int, TrackedLoads] = {}
         self.reach_m = lru_cache(KEPT_REACHES)(self._reach_m)
 
-    def first_peaks(self, example: tuple[int, ...]) -> Peaks:
+    def costs(self, potential: Floats, sites: Ints, opened: bytes) -> SiteCosts:
+        """`opened` flags the sites that are certain."""
+        relaxation, at_sites = self.relaxation, potential[self.site_node[sites]]
+        own = (self.own + dispatch_rows(relaxation.storage, potential, sites))[sites]
+        serving = at_sites @ self.twice_load
+        add_travel(serving, sites, self.travel, self.distance_m, self.reach_m(opened))
+        return SiteCosts(own, relaxation.model.stations.cost[sites] + 2 * np.vecdot(at_sites, own), serving)
+
+    def home_costs(self, potential: Floats) -> Floats:
+        """(client,): what charging at its own hub would add."""
+        return 2 * np.vecdot(potential[self.home_node], self.load)
+
+    def first_peaks(self, example: tuple[int, ...]) -> Peaks | None:
+        """None where chargers cost nothing."""
+        if not len(self.needed):
+            return None
         stations = self.relaxation.model.stations
         standing = np.asarray(stations.sizing.charger_cost * stations.sizing.standing, dtype=np.float64)
         ranked, weight = np.zeros((0, 0), dtype=np.int64), np.zeros((len(standing), len(self.needed)))
-        if len(self.needed) and stations.limits_can_bind:
+        if stations.limits_can_bind:
             # Nothing holds these clients to their nearest station, so all start on the district's own peak.
             weight[:, self.needed.sum(axis=1).argmax()] = 1.0
-        elif len(self.needed):
+        else:
             metres = np.where(self.distance_m == BARRED, np.inf, self.distance_m)
             ranked = np.ascontiguousarray(metres.argsort(axis=0, kind="stable").T)
             weight = first_weights(self.needed, standing, self.travel, example)
@@ -82,11 +116,22 @@ class Clients:
     def tracked(self, most: int) -> TrackedLoads:
         if most not in self._tracked:
             relaxation, model = self.relaxation, self.relaxation.model
-            own = model.stations.own @ relaxation.tracked_rows.T + relaxation.storage_most
-            station_most = self.charging_most + model.problem.rules._replace(most=most).greatest_sum(
-                own.clip(0)
+            rules, nodes = model.problem.rules._replace(most=most), len(model.nodes)
+            own = (model.stations.own @ relaxation.tracked_rows.T + relaxation.storage_most).clip(0)
+            anywhere = rules.greatest_sum(own)
+            # What stations feed in can be set against their own nodes' loads, or else against every flow.
+            dips = np.transpose(
+                [
+                    rules.greatest_by_node(column, model.stations.hub_node, nodes)
+                    for column in own.T[: 1 + 2 * len(model.limits.most_drop)]
+                ]
             )
-            self._tracked[most] = relaxation.normals.tracked(model, station_most)
+            exposed = (dips - followed_loads(model).clip(0)).clip(0).sum(axis=0)
+            is_local = exposed + NODES_BEHIND * dips.mean(axis=0) < anywhere[: len(exposed)]
+            anywhere[np.flatnonzero(is_local)] = 0.0
+            self._tracked[most] = relaxation.normals.tracked(
+                model, self.charging_most + anywhere, dips * is_local
+            )
         return self._tracked[most]
 
     def _reach_m(self, flags: bytes) -> Floats:

@@ -17,6 +17,11 @@ RIDGE = 1e-4  # trades a closer fit for a shorter normal, which is harder to flo
 NEARLY_BINDING = 0.8
 
 
+def followed_loads(model: Compact) -> Floats:
+    """(node, tracked load): without any station."""
+    return np.hstack([model.loads.node[:, :1], model.loads.node[:, model.loads.dims :]])
+
+
 @dataclass(frozen=True)
 class CutNormals:
     """Cut 0 is the least flow. `overread` gives, for a row, the normal's reading less the load."""
@@ -33,10 +38,12 @@ class CutNormals:
         columns = np.eye(model.loads.node.shape[1])
         return np.vstack([-columns[:1], -columns[model.loads.dims :], self.overread])
 
-    def tracked(self, model: Compact, station_most: Floats) -> TrackedLoads:
-        """`station_most` bounds the sum of any siting's stations' positive parts on `tracked_rows`."""
-        loads, roots = model.loads, model.grid.roots
-        followed = np.hstack([loads.node[:, :1], loads.node[:, loads.dims :]])
+    def tracked(self, model: Compact, station_most: Floats, node_dips: Floats | float = 0.0) -> TrackedLoads:
+        """`station_most` bounds the sum of any siting's stations' positive parts on `tracked_rows`.
+
+        It may leave out what `node_dips` (node, tracked load) takes off the nodes' own loads.
+        """
+        loads, roots, followed = model.loads, model.grid.roots, followed_loads(model) - node_dips
         dips, overreads = np.split(station_most, [followed.shape[1]])
         slack = (loads.node[roots:] @ self.overread.T).clip(0).sum(axis=0) + overreads
         negative = followed.clip(max=0).sum(axis=0)

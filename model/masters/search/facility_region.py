@@ -6,12 +6,12 @@ import numpy as np
 
 from model.arrays import Floats, Ints
 from model.masters.search.capacity import Capacity, add_prices
+from model.masters.search.clients import SiteCosts
 from model.masters.search.enumeration import cheap_sitings
-from model.masters.search.facilities import add_travel, cheapest_loads, raise_multipliers, siting_costs
+from model.masters.search.facilities import cheapest_loads, raise_multipliers, siting_costs
 from model.masters.search.peaks import Peaks, with_chargers
 from model.masters.search.potentials import Pool
 from model.masters.search.region import MOST_CALL_WORK, POOL_SIZE, Region
-from model.masters.search.storage import dispatch_rows
 
 MULTIPLIER_STEPS = 40
 PEAK_STEPS = 12  # each time that a region is priced, with half as many multiplier steps between them
@@ -19,31 +19,38 @@ PEAK_STEPS = 12  # each time that a region is priced, with half as many multipli
 
 @dataclass(kw_only=True)
 class FacilityRegion(Region):
-    peaks: Peaks
+    peaks: Peaks | None
     session_price: Floats  # (hub, day): where its station would be full
 
     @property
     def size(self) -> int:
-        return super().size + self.peaks.size + self.session_price.nbytes
+        return super().size + (self.peaks.size if self.peaks else 0) + self.session_price.nbytes
 
-    def _costs(self, potential: Floats) -> tuple[Floats, Floats, Floats]:
-        """For the allowed sites: each station's own load, then `opening` and `serving` without prices."""
-        clients, sites = self.clients, np.flatnonzero(self.allowed)
-        relaxation, stations = clients.relaxation, clients.relaxation.model.stations
-        at_sites = potential[stations.hub_node[sites]]
-        own = (clients.own + dispatch_rows(relaxation.storage, potential, sites))[sites]
-        serving = at_sites @ clients.twice_load
-        add_travel(serving, sites, clients.travel, clients.distance_m, clients.reach_m(self.opened.tobytes()))
-        return own, stations.cost[sites] + 2 * np.vecdot(at_sites, own), serving
+    def _costs(self, potential: Floats) -> SiteCosts:
+        return self.clients.costs(potential, np.flatnonzero(self.allowed), self.opened.tobytes())
 
     def _capacity(self) -> Capacity:
-        most = self.clients.relaxation.model.stations.drivers.most_sessions[self.allowed].astype(float)
-        return Capacity.at(self.clients.sessions, self.clients.first, most, self.session_price[self.allowed])
+        clients, allowed = self.clients, self.allowed
+        return Capacity.at(
+            clients.sessions, clients.first, clients.most_sessions[allowed], self.session_price[allowed]
+        )
+
+    def _with_chargers(self, opening: Floats, serving: Floats) -> tuple[Floats, Floats]:
+        if self.peaks is None:
+            return opening, serving
+        return with_chargers(self.peaks, np.flatnonzero(self.allowed), opening, serving)
+
+    def priced_costs(self, potential: Floats) -> tuple[Floats, Floats]:
+        """`opening` and `serving` of the allowed sites, with the prices of chargers and of full stations."""
+        return self._with_prices(self._capacity(), *self._costs(potential)[1:])
+
+    def fixed_costs(self) -> tuple[Floats, Floats]:
+        """The same at no potential, and with no price on full stations."""
+        return self._with_chargers(*self._costs(np.zeros_like(self.clients.relaxation.node_load))[1:])
 
     def _with_prices(self, capacity: Capacity, opening: Floats, serving: Floats) -> tuple[Floats, Floats]:
         """With those of chargers and of full stations. Without chargers it changes the arrays in place."""
-        if self.peaks.size:
-            opening, serving = with_chargers(self.peaks, np.flatnonzero(self.allowed), opening, serving)
+        opening, serving = self._with_chargers(opening, serving)
         add_prices(capacity, opening, serving)
         return opening, serving
 
@@ -56,12 +63,12 @@ class FacilityRegion(Region):
         cheapest_loads(
             *self._with_prices(self._capacity(), *plain), clients.load, sitings, cost, places, load
         )
-        node = np.append(clients.relaxation.model.stations.hub_node[self.allowed], 0)[places]
+        node = np.append(clients.site_node[self.allowed], 0)[places]
         load += np.vstack([own, np.zeros(own.shape[1])])[places]
         return Pool(cost - 2 * np.einsum("psd,psd->p", potential[node], load), node, load)
 
     def price(self, potential: Floats, target: float) -> float:
-        clients, quota, (_, *plain) = self.clients, self._quota(), self._costs(potential)
+        clients, quota, (_, *plain) = self.clients, self.quota(), self._costs(potential)
         capacity = self._capacity()
         opening, serving = self._with_prices(capacity, *plain)
         least = serving.min(axis=0, initial=np.inf)
@@ -70,13 +77,13 @@ class FacilityRegion(Region):
         tried = np.zeros((POOL_SIZE, len(opening)), dtype=bool)
         leaders = self._valid_leaders()[:, self.allowed]
         tried[: len(leaders)] = leaders
-        home = self._home_costs(potential)
+        home = self.clients.home_costs(potential)
         if self.premium is None:
             served = serving[tried[0]].min(axis=0, initial=np.inf)
             multiplier, steps = np.where(np.isinf(served), least, served), 5 * MULTIPLIER_STEPS
         else:
             multiplier, steps = np.maximum(home + self.premium, least), MULTIPLIER_STEPS
-        peak_steps = PEAK_STEPS if self.peaks.passing.size else 0
+        peak_steps = PEAK_STEPS if self.peaks and self.peaks.passing.size else 0
         steps //= 2 if peak_steps else 1
         affordable = int(MOST_CALL_WORK / max(serving.size, 1)) + 1
         value, usage, best = np.empty(len(opening)), np.zeros(len(opening)), -np.inf
@@ -95,7 +102,7 @@ class FacilityRegion(Region):
             bound = raise_multipliers(*given, value, usage, tried, tried_cost)
             if bound == np.inf:
                 return bound
-            if (best := max(best, bound)) >= target or not left:
+            if (best := max(best, bound)) >= target or not left or not self.peaks:
                 break
             self.peaks, shares = self.peaks.stepped(np.flatnonzero(self.allowed), usage, serving)
             before, (opening, serving) = serving, self._with_prices(capacity, *plain)
@@ -115,9 +122,8 @@ class FacilityRegion(Region):
         return best
 
     def _fill_with_cheap(self, found: Ints, potential: Floats, below: float, work: float) -> int:
-        assert self.premium is not None
         own, *plain = self._costs(potential)
         costs = self._with_prices(self._capacity(), *plain)
         exact = self.clients.at_nearest(potential, own, np.flatnonzero(self.allowed))
-        multiplier = self._home_costs(potential) + self.premium
-        return cheap_sitings(self._quota(), *costs, multiplier, exact, below, work, found)
+        multiplier = self.multiplier(potential)
+        return cheap_sitings(self.quota(), *costs, multiplier, exact, below, work, found)

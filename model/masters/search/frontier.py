@@ -25,7 +25,7 @@ class Frontier:
         self._heap: list[tuple[float, int, Branch]] = []
         self._dive: list[Branch] = []
         self._serial = count()
-        self._bytes = 0.0
+        self.bytes = 0.0
         self._holders: Counter[Table] = Counter()
 
     def __bool__(self) -> bool:
@@ -36,7 +36,7 @@ class Frontier:
         return min([self._heap[0][0] if self._heap else inf, *(branch.bound for branch in self._dive)])
 
     def push(self, branch: Branch) -> None:
-        if self._bytes > MOST_BYTES:
+        if self.bytes > MOST_BYTES:
             self._dive.append(branch)
         else:
             self._count(branch, 1)
@@ -51,11 +51,11 @@ class Frontier:
 
     def _count(self, branch: Branch, sign: int) -> None:
         """A table of sitings counts once, for as long as any branch holds it."""
-        self._bytes += sign * _size(branch)
+        self.bytes += sign * _size(branch)
         if isinstance(branch.sitings, Listed):
             table = branch.sitings.table
             before = self._holders.pop(table, 0)
             if before + sign:
                 self._holders[table] = before + sign
             if not before or not before + sign:
-                self._bytes += sign * (table.size + table.tracked.positive.nbytes)
+                self.bytes += sign * (table.size + table.tracked.positive.nbytes)

@@ -15,17 +15,18 @@ class Pattern(NamedTuple):
     order: Ints
     first: Ints  # (step + 1,) slots
     later: Ints  # (slot,): the neighbour's step, ascending
-    arc_slot: Ints  # from a substation: the head's slot to ground, after all the others
+    arc_slot: Ints  # at a held node: the other end's slot to ground, after all the others
+    held: int  # the first nodes, whose potentials are given
 
 
-def elimination_pattern(nodes: int, roots: int, tail: Ints, head: Ints) -> Pattern:
+def elimination_pattern(nodes: int, held: int, tail: Ints, head: Ints) -> Pattern:
     """Least degree first, which keeps the fill small."""
     neighbours: list[set[int]] = [set() for _ in range(nodes)]
     for one, other in zip(tail.tolist(), head.tolist(), strict=True):
-        if one >= roots:
+        if min(one, other) >= held:
             neighbours[one].add(other)
             neighbours[other].add(one)
-    queue = sorted((len(neighbours[node]), node) for node in range(roots, nodes))
+    queue = sorted((len(neighbours[node]), node) for node in range(held, nodes))
     step: dict[int, int] = {}
     while queue:
         degree, node = heapq.heappop(queue)
@@ -38,15 +39,15 @@ def elimination_pattern(nodes: int, roots: int, tail: Ints, head: Ints) -> Patte
     links = [(at, later) for node, at in step.items() for later in sorted(step[n] for n in neighbours[node])]
     slot = {link: place for place, link in enumerate(links)}
     arc_slot = [
-        len(links) + step[other]
-        if one < roots
+        len(links) + step.get(max(one, other), len(step))
+        if min(one, other) < held
         else slot[min(step[one], step[other]), max(step[one], step[other])]
         for one, other in zip(tail.tolist(), head.tolist(), strict=True)
     ]
     steps, later = np.array(links, dtype=np.int64).reshape(-1, 2).T
     first = steps.searchsorted(np.arange(len(step) + 1))
     return Pattern(
-        np.array(list(step), dtype=np.int64), first, later.copy(), np.array(arc_slot, dtype=np.int64)
+        np.array(list(step), dtype=np.int64), first, later.copy(), np.array(arc_slot, dtype=np.int64), held
     )
 
 

@@ -15,6 +15,7 @@ from model.masters.local.search import LocalSearch
 from model.masters.protocol import Watch
 from model.masters.search.branch_and_bound import BranchAndBound
 from model.masters.search.relaxation import relax
+from model.masters.search.sectors.search import SectorSearch, has_sectors
 from model.pricing import Pricer, RobustScenario
 from model.problem import Design
 
@@ -22,6 +23,7 @@ MOST_LIMIT_POINTS = 48
 # So many exact prices that a better relaxation would have saved, and the search starts again with one.
 FIRST_PATIENCE = 10
 LOCAL_SEARCH_EVERY = 512  # branches
+LEADER_TURNS = 32  # for each sector and branch of the whole, while the sectors' bound is the better one
 
 
 class SearchMaster:
@@ -29,6 +31,8 @@ class SearchMaster:
         self.pricer, self.watch = pricer, watch
         self.local = LocalSearch(pricer, watch)
         self.search: BranchAndBound | None = None
+        self._sectors: SectorSearch | None = None
+        self._sector_turns = 0
         self.bound = -np.inf
         self._patience = FIRST_PATIENCE
         self._points: list[LimitPoint] = []
@@ -41,8 +45,7 @@ class SearchMaster:
         while search.frontier and not is_close(pricer.upper, self.bound, tolerance, floor):
             if self.watch.interrupted():
                 return self._answer(interrupted=True)
-            search.step()
-            self.bound = max(self.bound, search.bound)
+            self._step(search)
             self.watch.report(self.bound)
             if search.frontier and search.visited >= self._next_local_search:
                 self._search_locally(search)
@@ -50,6 +53,21 @@ class SearchMaster:
                 self._patience *= 2
                 search = self._restart(scenarios[-1])
         return self._answer(interrupted=False)
+
+    def _step(self, search: BranchAndBound) -> None:
+        """On a large network the sectors' searches take turns with the whole's, and the better gets more."""
+        if self._sectors is None and search.root and (best := self.pricer.best) and has_sectors(search.root):
+            self._sectors = SectorSearch(search.relaxation, search.root, best, self.watch, search.audit)
+        if (sectors := self._sectors) and sectors.is_open and self._sector_turns > 0:
+            sectors.step()
+            self._sector_turns -= 1
+            # The root has lost what cannot beat the cutoff.
+            self.bound = max(self.bound, min(sectors.bound, search.cutoff))
+            return
+        search.step()
+        self.bound = max(self.bound, search.bound)
+        if sectors:
+            self._sector_turns = len(sectors.sectors) * (LEADER_TURNS if sectors.bound > search.bound else 1)
 
     def _answer(self, interrupted: bool) -> Answer[Design]:
         best = self.pricer.best
@@ -69,7 +87,7 @@ class SearchMaster:
         self.search = BranchAndBound(
             relax(problem, self._scenario, self._points, example, gap_cost), pricer, self.watch, example
         )
-        self._next_local_search = 1
+        self._next_local_search, self._sectors, self._sector_turns = 1, None, 0
         return self.search
 
     def _is_outdated(self) -> bool:

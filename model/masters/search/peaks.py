@@ -34,7 +34,7 @@ def likely_peak_hours(problem: Problem) -> Flags:
 
 
 class Peaks(NamedTuple):
-    """In money a year. It has no hours where chargers cost nothing, and no ranks where stations can fill."""
+    """In money a year. It has no ranks where stations can fill."""
 
     needed: Floats  # (hour, client): the chargers that its vehicles take
     standing: Floats  # (site,)
@@ -54,7 +54,7 @@ class Peaks(NamedTuple):
         """After a subgradient step from a fractional siting. Also that siting's shares, (site, client)."""
         changing = {name: getattr(self, name).copy() for name in ("weight", "passing", "moved", "speed")}
         moved = self._replace(steps=self.steps + 1, **changing)
-        shares = _cheapest_shares(serving, usage)
+        shares = cheapest_shares(serving, usage)
         pace = max((1 + self.steps / SLOWING) ** -0.5, SMALLEST_PACE)
         _step(moved, sites, usage, shares, pace * STEP)
         return moved, shares
@@ -63,7 +63,7 @@ class Peaks(NamedTuple):
 def first_weights(needed: Floats, standing: Floats, travel: Floats, siting: tuple[int, ...]) -> Floats:
     """Frank-Wolfe steps towards each site's peak, for the clients that it would win beside `siting`."""
     weight, sites = np.zeros((len(travel), len(needed))), np.arange(len(travel))
-    for step in range(FIRST_STEPS if len(needed) else 0):
+    for step in range(FIRST_STEPS):
         costs = travel + weight @ needed
         won = ((costs <= costs[list(siting)].min(axis=0, initial=np.inf)) & (costs < np.inf)) @ needed.T
         hour, share = (
@@ -107,7 +107,7 @@ def with_chargers(peaks: Peaks, sites: Ints, opening: Floats, serving: Floats) -
 
 
 @kernel
-def _cheapest_shares(serving: Floats, usage: Floats) -> Floats:
+def cheapest_shares(serving: Floats, usage: Floats) -> Floats:
     """Each client fills its cheapest sites in turn, as far as they are open."""
     shares, used = np.zeros(serving.shape), np.flatnonzero(usage > BARELY_OPEN)
     for client in range(serving.shape[1]):

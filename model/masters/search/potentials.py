@@ -177,13 +177,18 @@ def _settle(
             for cut in range(len(normal)):
                 pushed[head[place], cut] += conductance * push[place, cut]
                 pushed[tail[place], cut] -= conductance * push[place, cut]
-    for node in range(arcs.roots, nodes):
+    for node in range(pattern.held, nodes):
         for dim in range(dims):
             potential[node, dim] = load[node, dim] + station_load[node, dim]
         for cut in range(len(normal)):
             if pushed[node, cut] != 0:
                 for dim in range(dims):
                     potential[node, dim] += pushed[node, cut] * normal[cut, dim]
+    for place in range(len(ids) if pattern.held > arcs.roots else 0):
+        given, node = min(tail[place], head[place]), max(tail[place], head[place])
+        if given < pattern.held <= node:
+            for dim in range(dims):
+                potential[node, dim] += share[ids[place]] / r_ohm[ids[place]] * potential[given, dim]
     factorise(pattern.first, pattern.later, slots)
     solve_potentials(pattern.order, pattern.first, pattern.later, slots, potential)
 
@@ -249,7 +254,7 @@ def ascend(
     all. `usage` gets each pooled siting's share.
     """
     potential = iterate.potential
-    slots = np.empty(len(pattern.later) + len(pattern.order))
+    slots = np.empty(len(pattern.later) + len(pattern.order) + 1)
     best_potential, mean, best = potential.copy(), potential.copy(), -np.inf
     for step in range(first_step, last_step + 1):
         if step == last_step:

@@ -54,7 +54,7 @@ class Region(ABC):
     @property
     def size(self) -> int:
         """In bytes."""
-        return 8 * len(self.clients.hub) + (POOL_SIZE + 20) * len(self.opened)
+        return 8 * len(self.clients.size) + (POOL_SIZE + 20) * len(self.opened)
 
     @abstractmethod
     def pool(self, potential: Floats) -> Pool:
@@ -75,23 +75,24 @@ class Region(ABC):
         """Nothing is known of the stations' loads until the sitings are listed."""
         return None
 
-    def _quota(self) -> Quota:
-        rules = self.clients.relaxation.model.problem.rules
+    def quota(self) -> Quota:
+        rules = self.clients.rules
         return Quota(
             self.fewest, self.most, rules.zone[self.allowed], rules.zone_fewest, self.opened[self.allowed]
         )
 
     def count(self) -> int:
         """How many sitings there are."""
-        rules = self.clients.relaxation.model.problem.rules
+        rules = self.clients.rules
         zones, opened = len(rules.zone_fewest), np.count_nonzero(self.opened)
         free = np.bincount(rules.zone[self.allowed & ~self.opened], minlength=zones).tolist()
         lacking = (rules.zone_fewest - np.bincount(rules.zone[self.opened], minlength=zones)).tolist()
         return _ways(tuple(zip(free, lacking, strict=True)), self.fewest - opened, self.most - opened)
 
-    def _home_costs(self, potential: Floats) -> Floats:
-        clients = self.clients
-        return 2 * np.vecdot(potential[clients.relaxation.model.stations.hub_node[clients.hub]], clients.load)
+    def multiplier(self, potential: Floats) -> Floats:
+        """(client,), once the region has been priced."""
+        assert self.premium is not None
+        return self.clients.home_costs(potential) + self.premium
 
     def _valid_leaders(self) -> Flags:
         counts = self.leaders.sum(axis=1)
@@ -107,7 +108,7 @@ class Region(ABC):
 
     def _weigh_reversals(self, bound: float, value: Floats) -> None:
         """Reversing one site's choice takes one exchange at most, which costs at least this."""
-        quota, chosen = self._quota(), np.empty(len(value), dtype=bool)
+        quota, chosen = self.quota(), np.empty(len(value), dtype=bool)
         choose_sites(quota, value, chosen)
         dearest_in = value[chosen & ~quota.opened].max(initial=0.0 if chosen.sum() < self.most else -np.inf)
         cheapest_out = value[~chosen].min(initial=0.0 if chosen.sum() > self.fewest else np.inf)

@@ -26,20 +26,23 @@ RESISTANCE_SHARE = 0.01
 
 
 @dataclass(frozen=True)
-class Relaxation:
-    model: Compact
-    storage: Storage
+class Network:
+    """What the lines' part of the bound reads."""
+
     arcs: Arcs
     pattern: Pattern
     normals: CutNormals
-
-    @cached_property
-    def node_load(self) -> Floats:
-        return np.ascontiguousarray(self.model.loads.node[:, : self.model.loads.dims])
+    node_load: Floats  # (node, dimension)
 
     @cached_property
     def gram(self) -> Floats:
         return self.normals.unit @ self.normals.unit.T
+
+
+@dataclass(frozen=True)
+class Relaxation(Network):
+    model: Compact
+    storage: Storage
 
     @cached_property
     def tracked_rows(self) -> Floats:
@@ -95,4 +98,5 @@ def relax(
     nodes = len(model.nodes)
     arcs = build_arcs(model.grid, nodes, _largest_flow(model, storage), RESISTANCE_SHARE * gap_cost)
     pattern = elimination_pattern(nodes, arcs.roots, arcs.tail, arcs.head)
-    return Relaxation(model, storage, arcs, pattern, _normals(model, example))
+    node_load = np.ascontiguousarray(model.loads.node[:, : model.loads.dims])
+    return Relaxation(arcs, pattern, _normals(model, example), node_load, model, storage)
