@@ -11,7 +11,7 @@ from model.algorithms.ccg import (
     generate,
     relative_gap,
 )
-from model.algorithms.tracking import fleet_is_uncertain, track, tracking_seconds
+from model.algorithms.tracking import fleet_is_uncertain, gap_before_tracking, track, tracking_seconds
 from model.diagnosis.every_tree import no_tree_fits
 from model.masters.local.search import LocalSearch, cheapest_build
 from model.masters.protocol import MasterFactory, PlanningMaster
@@ -85,7 +85,7 @@ def optimise(monitor: Monitor, local: LocalSearch, make_master: MasterFactory) -
     if study.algorithm == "a-iccg" and fleet_is_uncertain(problem):
         # A first true bound, so that the screen has one while the tracking proves nothing.
         began = monitor.seconds()
-        monitor.report(master.solve(scenarios, max(tolerance, exact_tolerance(study.gap)), -inf).bound)
+        monitor.report(master.solve(scenarios, gap_before_tracking(study), -inf).bound)
         monitor.mark("master")
         if monitor.interrupted() or is_proven(monitor) or monitor.bound == inf:
             return

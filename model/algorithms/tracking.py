@@ -9,7 +9,7 @@ from math import inf
 
 import numpy as np
 
-from model.algorithms.ccg import FIRST_TOLERANCE, Answer, Verdict, generate, relative_gap
+from model.algorithms.ccg import FIRST_TOLERANCE, Answer, Verdict, exact_tolerance, generate, relative_gap
 from model.masters.local.search import cheapest_build
 from model.masters.protocol import MasterFactory, PlanningMaster
 from model.middle.demand import fleet_quantile
@@ -21,11 +21,16 @@ from model.result import Iteration, PublishedStop
 from model.study import Study
 
 TIME_SHARE = 0.25  # of the time limit, at most
-AUTO_SECONDS = 3.0  # it proves nothing, so with the automatic solver it must not hold up the proof
+# It proves nothing, so with the automatic solver it is short, and waits until a useful gap is proven.
+AUTO_SECONDS, AUTO_GAP = 3.0, 0.01
 
 
 def tracking_seconds(study: Study) -> float:
     return min(TIME_SHARE * study.time_limit_s, AUTO_SECONDS if study.solver == "auto" else inf)
+
+
+def gap_before_tracking(study: Study) -> float:
+    return max(AUTO_GAP if study.solver == "auto" else FIRST_TOLERANCE, exact_tolerance(study.gap))
 
 
 def fleet_is_uncertain(problem: Problem) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from model.arrays import Floats
 from model.case import HOURS
-from model.lower.ac import PowerFlow, ac_flow, linear_flow
+from model.lower.ac import PowerFlow, ac_flow, linear_flow, loss_factor
 from model.lower.box import UNIFORM_CORNERS, Box, Corner
 from model.lower.feeders import Feeders
 from model.lower.limits import Breach, worst_breach
@@ -15,6 +15,8 @@ from model.lower.storage import Dispatch, best_dispatch, break_ties
 from model.lower.worst_case import WorstCase
 
 COLLAPSE_EXCESS = 1.0  # a flow that does not settle ranks behind any near miss
+LOSS_ALLOWANCE = 1.02  # times the last dispatch's losses, which the next one changes a little
+MOST_REDISPATCHES = 4
 
 
 @dataclass(frozen=True)
@@ -54,30 +56,67 @@ def side_by_side(points: Sequence[Box]) -> tuple[Floats, Floats]:
     return np.hstack([point.p_high for point in points]), np.hstack([point.q_high for point in points])
 
 
+def _ranked(feeders: Feeders, dispatch: Dispatch, keep: Box, tariff: Floats | None) -> Dispatch:
+    return dispatch if tariff is None else break_ties(feeders, dispatch, keep, tariff)
+
+
 def _dispatches(
     feeders: Feeders, box: Box, points: list[Box], worst: WorstCase, tariff: Floats | None
 ) -> list[Dispatch]:
     """The worst corner's dispatch at every point. Where that breaks a limit, each point takes its own."""
-
-    def ranked(dispatch: Dispatch, keep: Box) -> Dispatch:
-        return dispatch if tariff is None else break_ties(feeders, dispatch, keep, tariff)
-
     if not len(feeders.store_nodes):
         return [worst.dispatch] * len(points)
     if feeders.breach(feeders.dispatched(box, worst.dispatch.net_kw)):
-        return [ranked(best_dispatch(feeders, point, point)[0] or worst.dispatch, point) for point in points]
-    return [ranked(worst.dispatch, box)] * len(points)
+        return [
+            _ranked(feeders, best_dispatch(feeders, point, point)[0] or worst.dispatch, point, tariff)
+            for point in points
+        ]
+    return [_ranked(feeders, worst.dispatch, box, tariff)] * len(points)
 
 
-def operate(feeders: Feeders, box: Box, worst: WorstCase, tariff: Floats | None) -> Operation:
-    """Dispatches of equal loss are ranked by their value at the `tariff`, where one is given."""
-    points = [box.at(worst.corner), *uniform_points(box)]
-    dispatches = _dispatches(feeders, box, points, worst, tariff)
+def _operation(feeders: Feeders, corner: Corner, points: list[Box], dispatches: list[Dispatch]) -> Operation:
     p_kw, q_kvar = side_by_side(
         [feeders.dispatched(p, d.net_kw) for p, d in zip(points, dispatches, strict=True)]
     )
     flow = ac_flow(feeders.tree, p_kw, q_kvar, feeders.limits.nominal_kv)
-    return Operation(worst.corner, dispatches[0], p_kw, q_kvar, flow)
+    return Operation(corner, dispatches[0], p_kw, q_kvar, flow)
+
+
+def _with_losses(feeders: Feeders, box: Box, flow: PowerFlow, before: Box) -> Box:
+    """The box with what each line loses at high load as a load at its far end, and no less than `before`."""
+    tree, high = feeders.tree, slice(HOURS, 2 * HOURS)
+    current = (flow.p_kw[:, high] ** 2 + flow.q_kvar[:, high] ** 2) / flow.v_pu[:, high] ** 2
+    per_ohm = LOSS_ALLOWANCE * loss_factor(feeders.limits.nominal_kv) * current
+    return replace(
+        box,
+        p_high=np.maximum(box.p_high + tree.r_ohm[:, None] * per_ohm, before.p_high),
+        q_high=np.maximum(box.q_high + tree.x_ohm[:, None] * per_ohm, before.q_high),
+    )
+
+
+def operate(feeders: Feeders, box: Box, worst: WorstCase, tariff: Floats | None) -> Operation:
+    """Dispatches of equal loss are ranked by their value at the `tariff`, where one is given.
+
+    Stores that hold a linear flow at its limit leave no room for losses. Where AC decides, they then get
+    another dispatch, which does.
+    """
+    points, keep = [box.at(worst.corner), *uniform_points(box)], box
+    first = latest = _operation(
+        feeders, worst.corner, points, _dispatches(feeders, box, points, worst, tariff)
+    )
+    if not (feeders.limits.in_ac and len(feeders.store_nodes) and first.breach(feeders)):
+        return first
+    for _ in range(MOST_REDISPATCHES):
+        if not latest.flow.converged:
+            break
+        keep = _with_losses(feeders, box, latest.flow, keep)
+        if (dispatch := best_dispatch(feeders, points[0], keep)[0]) is None:
+            break
+        ranked = _ranked(feeders, dispatch, keep, tariff)
+        latest = _operation(feeders, worst.corner, points, [ranked] * len(points))
+        if not latest.breach(feeders):
+            return latest
+    return first
 
 
 def idle_flow(feeders: Feeders, boxes: Sequence[Box]) -> PowerFlow:

@@ -228,9 +228,7 @@ def test_annealing_keeps_count_of_the_exact_cost(situation):
     search, start = LocalSearch(Pricer(problem), Unwatched()), cheapest_build(problem)
     scenario = high_load_scenario(problem)
     scaled = scaled_loads(problem, scenario)
-    search.compact = compact_problem(
-        problem, scaled, loss_basis(problem, scaled, start, 200, 0, True), [], True
-    )
+    search.compact = compact_problem(problem, scaled, loss_basis(problem, scaled, start, 200, 0, True), [])
     walk, visited = search.walk(start), set()
     for seed in range(10):
         _, cost, _ = search.step(Schedule(1e5, 0.0, 50, 5, seed), walk, search.walk(start), np.inf)

@@ -10,8 +10,7 @@ import numpy as np
 
 from model.arrays import Floats
 from model.case import HOURS
-from model.lower.arbitrage import best_dispatches
-from model.lower.battery import Batteries
+from model.masters.compact.typical_dispatch import typical_dispatch_kw
 from model.middle.assignment import nearest_stations
 from model.pricing import RobustScenario
 from model.problem import Design, Problem
@@ -55,22 +54,12 @@ def scaled_loads(problem: Problem, scenario: RobustScenario) -> ScaledLoads:
     )
 
 
-def typical_dispatch_kw(batteries: Batteries, loads: ScaledLoads) -> Floats:
-    """(site, scenario, hour): what its store does on a feeder that is shaped like the whole district."""
-    prices = loads.scale * (loads.node_kw.sum(0) + loads.hub_kw.sum(0))
-    each = batteries.each()
-    dispatch = {battery: np.zeros(prices.shape) for battery in set(each)}
-    for battery, net_kw in dispatch.items():
-        best_dispatches(battery, prices, net_kw)
-    return np.reshape([dispatch[battery] for battery in each], (len(each), *prices.shape))
-
-
 def _sampled_flows(problem: Problem, loads: ScaledLoads, design: Design) -> Floats:
     """Rows of sqrt(r) F on this design's tree, for its siting and for others like it."""
     tree = build_tree(problem.network, design.lines)
     random = np.random.default_rng(0)
     hubs = len(problem.hub_node)
-    stored = loads.scale * typical_dispatch_kw(problem.stations.batteries, loads)
+    stored = loads.scale * typical_dispatch_kw(problem, len(design.sites))
     sitings = [design.site_rows]
     if design.sites:
         sitings += [

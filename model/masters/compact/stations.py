@@ -12,7 +12,7 @@ from model.upper.stations import chargers_added
 
 @kernel
 def _send_past_full_stations(
-    stations: Stations, sites: Ints, nearest: Ints, load: Floats, present: Floats
+    stations: Stations, sites: Ints, nearest: Ints, load: Floats, present: Floats, enough: float
 ) -> float:
     """Move what the limits move. Returns the cost of the detours, infinite if a day does not fit."""
     drivers, sessions, by_day = stations.drivers, stations.sessions, stations.hub_by_day
@@ -50,14 +50,17 @@ def _send_past_full_stations(
                     for column in range(day * HOURS, min((day + 1) * HOURS, present.shape[1])):
                         present[place, column] += share * stations.present[hub, column]
                         present[home, column] -= share * stations.present[hub, column]
+        if cost > enough:
+            return np.inf
     return cost
 
 
 @kernel
-def station_loads(stations: Stations, sites: Ints, load: Floats, limited: bool) -> float:
+def station_loads(stations: Stations, sites: Ints, load: Floats, limited: bool, enough: float) -> float:
     """Fill `load` (station, column) for the sorted `sites`, and return their cost with chargers and travel.
 
-    It is infinite where some day's sessions do not fit. Unless `limited`, no station is ever full or idle.
+    It is infinite where some day's sessions do not fit, or the detours past full stations cost more than
+    `enough`. Unless `limited`, no station is ever full or idle.
     """
     distance_m, sessions, hub_load, hub_present = (
         stations.drivers.distance_m,
@@ -86,7 +89,7 @@ def station_loads(stations: Stations, sites: Ints, load: Floats, limited: bool) 
                 if sessions[day, hub] > 0:
                     return np.inf
     if limited:
-        cost += _send_past_full_stations(stations, sites, nearest, load, present)
+        cost += _send_past_full_stations(stations, sites, nearest, load, present, enough)
     for place in range(len(sites) if hours else 0):
         peak = 0.0
         for hour in range(hours):

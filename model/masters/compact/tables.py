@@ -12,7 +12,7 @@ import numpy as np
 
 from model.arrays import Flags, Floats, Ints
 from model.lower.limits import GridLimits
-from model.masters.compact.basis import Basis, ScaledLoads, typical_dispatch_kw
+from model.masters.compact.basis import Basis, ScaledLoads
 from model.masters.compact.limits import LimitPoint, Limits, limits_at
 from model.middle.assignment import BARRED, Drivers
 from model.problem import Design, Problem
@@ -101,10 +101,10 @@ def compact_problem(
     scaled: ScaledLoads,
     basis: Basis,
     points: Sequence[LimitPoint],
-    typical_storage: bool,
+    dispatch_kw: Floats | None = None,
     limits: GridLimits | None = None,
 ) -> Compact:
-    """With `typical_storage` every store follows one fixed dispatch, which suits a search for good plans.
+    """With `dispatch_kw` (site, scenario, hour) the stores follow it, which suits a search for good plans.
 
     Without it the loss dimensions hold no storage, and each store gives all the relief that it can at every
     limit point, as a bound needs. A search for plans may also tighten the `limits`.
@@ -127,9 +127,8 @@ def compact_problem(
     ]
 
     sites, batteries = np.arange(len(problem.hub_node)), problem.stations.batteries
-    if typical_storage:
-        dispatch = typical_dispatch_kw(batteries, scaled)
-        stored, storage_kw = scaled.scale * dispatch, dispatch[:, day, hour]
+    if dispatch_kw is not None:
+        stored, storage_kw = scaled.scale * dispatch_kw, dispatch_kw[:, day, hour]
     else:
         stored = np.zeros(1)
         storage_kw = np.where(high, -batteries.most_relief_kw()[:, None], batteries.charge_kw[:, None])

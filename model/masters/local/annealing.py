@@ -143,12 +143,12 @@ def _move_station(rules: SitingRules, near: Ints, is_open: Flags) -> tuple[int, 
 
 @kernel
 def _place_stations(
-    loads: Loads, stations: Stations, walk: Walk, order: Ints, flow: Floats, limited: bool
+    loads: Loads, stations: Stations, walk: Walk, order: Ints, flow: Floats, limited: bool, enough: float
 ) -> float:
     """Fill `flow` for the walk's design, and return the cost of its stations and of travel."""
     sites = np.flatnonzero(walk.is_open)
     rows = np.zeros((len(sites), flow.shape[1]))
-    cost = station_loads(stations, sites, rows, limited)
+    cost = station_loads(stations, sites, rows, limited, enough)
     sum_flows(walk.parent, order, loads.node, flow)
     for place in range(len(sites)):
         add_along_path(walk.parent, stations.hub_node[sites[place]], 1.0, rows[place], flow)
@@ -177,7 +177,7 @@ def anneal(
     order = np.empty(len(parent), np.int64)
     flow, trial_flow = np.empty_like(loads.node), np.empty_like(loads.node)
     sort_parents_first(parent, order)
-    siting = _place_stations(loads, stations, walk, order, flow, stations.limits_can_bind)
+    siting = _place_stations(loads, stations, walk, order, flow, stations.limits_can_bind, np.inf)
     network = network_cost(grid, line, flow, dims)
     excess = tree_excess(grid, limits, parent, line, order, flow, np.inf)
     moves, due = schedule.exchanges + schedule.station_moves, 0
@@ -199,10 +199,12 @@ def anneal(
                     is_open[hub] = not is_open[hub]
             sort_parents_first(parent, order)
             # Most moves fail even with every driver at the nearest station, which is far quicker to see.
+            spare = np.inf
             for limited in range(1 + stations.limits_can_bind):
-                trial_siting = _place_stations(loads, stations, walk, order, trial_flow, limited > 0)
+                trial_siting = _place_stations(loads, stations, walk, order, trial_flow, limited > 0, spare)
                 trial_network = network_cost(grid, line, trial_flow, dims)
-                enough = (siting + network + allowed - trial_siting - trial_network) / schedule.penalty
+                spare = siting + network + allowed - trial_siting - trial_network
+                enough = spare / schedule.penalty
                 trial_excess = tree_excess(grid, limits, parent, line, order, trial_flow, enough)
                 accepted = (
                     trial_siting + trial_network + schedule.penalty * trial_excess

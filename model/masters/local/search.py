@@ -1,42 +1,33 @@
-"""Runs of annealing. Their lengths are counted in moves, not seconds, so a seed always gives one plan."""
+"""Local search: which runs of annealing to make, and what to learn from the exact prices of their designs."""
 
 from collections.abc import Sequence
 from math import ceil
 
 import numpy as np
 
-from model.masters.compact.basis import loss_basis, scaled_loads
 from model.masters.compact.limits import LimitPoint, breach_point
-from model.masters.compact.tables import Compact, compact_problem
-from model.masters.local.annealing import NEAR_SITES, Schedule, Walk, anneal
+from model.masters.compact.typical_dispatch import strained_point
+from model.masters.local.annealer import (
+    FIRM_PENALTY,
+    GLANCE,
+    LONG,
+    MILD_PENALTY,
+    MISS_TEMPERATURES,
+    SHORT,
+    Annealer,
+)
 from model.masters.protocol import Watch
-from model.pricing import Pricer, Pricing, RobustScenario, high_load_scenario
+from model.pricing import Pricer, Pricing
 from model.problem import Design, Problem
 from model.upper.siting import lightest_siting, roomiest_siting
 from model.upper.spanning import lightest_lines
 
-MOST_DIMENSIONS = 8
-STAGES = 24
-COOLING = 0.04  # the last temperature as a share of the first, before a final stage at none
-FIRST_EFFORTS = (5, 30, 100, 100, 100)
-FIRST_HEATS = (1.0, 1.0, 2.5, 1.0, 1.0)
-# For a limit broken by its whole size, times the cost. A mild one can settle just outside the limits,
-# so the second try at a first plan takes a firm one.
-FIRST_PENALTY, WARY_PENALTY = 0.1, 1.0
+# Fresh starts end once so many have met the best cost, or after so many starts or operations.
+AGREEING, SAME_COST, MOST_FRESH_STARTS, MOST_FRESH_WORK = 3, 2e-4, 24, 8e9
 MOST_LIMIT_POINTS = 16
 MOST_BACKOFFS = 3  # in one run
 BACKOFF = 1.5  # times the miss in AC
-# While no design keeps the limits: temperatures as shares of a limit, and a miss's weight against the cost.
-MISS_TEMPERATURES = (0.3, 0.004)
-MISS_WEIGHT = 10
-MISS_EFFORT = 400
 MORE_STATIONS = 1.3  # times as many, at each try
-# A kernel call does about this many operations at most, so that Stop is soon answered.
-CALL_WORK = 5e7
-# On a large case the effort is cut to this many a stage, so that the proof can begin.
-MOST_STAGE_WORK = 5e7
-# A stage's share, for each unit of effort, for sending drivers past full stations.
-MOST_OVERFLOW_WORK = 5e6
 
 
 def cheapest_build(problem: Problem) -> Design:
@@ -52,98 +43,30 @@ def first_design(problem: Problem) -> Design:
     return Design(lightest_lines(problem.network, weight), roomiest_siting(problem.rules, problem.stations))
 
 
-class LocalSearch:
+class LocalSearch(Annealer):
     """Hands what it finds to the pricer, and learns from it which hours can break a limit."""
 
     def __init__(
         self, pricer: Pricer, watch: Watch, points: Sequence[LimitPoint] = (), like: Design | None = None
     ) -> None:
-        self.pricer, self.watch = pricer, watch
-        self.problem = problem = pricer.problem
-        self.random = np.random.default_rng([problem.study.seed, 2])
-        known = dict.fromkeys([*points, *filter(None, map(breach_point, pricer.priced.values()))])
-        self.points: list[LimitPoint] = list(known)[: MOST_LIMIT_POINTS // 2]
-        self.near = np.ascontiguousarray(
-            problem.roads.distance_m.argsort(axis=1, kind="stable")[:, 1 : 3 * NEAR_SITES + 1]
-        )
-        self.latest = like or first_design(problem)
-        self._walked_lines: tuple[int, ...] | None = None  # most walks start from the tree of the last
-        self._rules, self._limits, self._backoffs = problem.rules, problem.limits.relaxed, 0
-        self._model(high_load_scenario(problem))
-
-    def _model(self, scenario: RobustScenario) -> None:
-        self.scenario = scenario
-        scaled = scaled_loads(self.problem, scenario)
-        basis = loss_basis(self.problem, scaled, self.latest, MOST_DIMENSIONS, 0.0)
-        self.compact: Compact = compact_problem(
-            self.problem, scaled, basis, self.points, typical_storage=True, limits=self._limits
+        self.pricer, self._backoffs = pricer, 0
+        known = list(dict.fromkeys([*points, *filter(None, map(breach_point, pricer.priced.values()))]))
+        super().__init__(
+            pricer.problem, watch, known[: MOST_LIMIT_POINTS // 2], like or first_design(pricer.problem)
         )
 
-    def walk(self, design: Design) -> Walk:
-        is_open = np.zeros(len(self.problem.hub_node), dtype=bool)
-        is_open[list(design.sites)] = True
-        if design.lines != self._walked_lines:
-            self._walked_lines, self._feeding = design.lines, self.compact.feeding(design)
-        return Walk(self._feeding[0].copy(), self._feeding[1].copy(), is_open)
-
-    def design(self, walk: Walk) -> Design:
-        return self.compact.design(walk.line, np.flatnonzero(walk.is_open))
-
-    def step(
-        self, schedule: Schedule, walk: Walk, best: Walk, best_cost: float
-    ) -> tuple[float, float, float]:
-        model = self.compact
-        arrays = (model.grid, model.limits, model.loads, model.stations, self._rules, self.near)
-        return anneal(*arrays, schedule, walk, best, best_cost)
-
-    def _moves(self, effort: float, stations: int) -> tuple[int, int, int]:
-        """Exchanges and station moves in one kernel call, and such calls in a stage."""
-        nodes, hubs = len(self.compact.nodes), len(self.problem.hub_node)
-        exchanges = min(len(self.compact.options), 6 * nodes)
-        station_moves = max(hubs / 24, stations) / 2 if hubs > 1 else 0
-        work = 100 * exchanges * (1 + nodes * len(self.points) / 200) + station_moves * (hubs + nodes) * (
-            stations + 20
-        )
-        overflow = self.compact.response_work(stations)
-        effort = min(effort, max(effort / 20, MOST_STAGE_WORK / max(work, 1)))
-        station_moves = effort * min(station_moves, MOST_OVERFLOW_WORK / max(overflow, 1))
-        calls = int((effort * work + station_moves * overflow) / CALL_WORK) + 1
-        return int(effort * exchanges / calls), ceil(station_moves / calls), calls
-
-    def _station_cost(self, design: Design) -> float:
-        """About the part of the cost that no move changes much, which must not set the temperature."""
-        options = self.problem.stations
-        busiest = self.problem.demand.present.sum(axis=1).max()
-        chargers = max(options.sizing.per_vehicle * busiest - options.sizing.standing.sum(), 0.0)
-        return float(options.net_cost[design.site_rows].sum() + options.sizing.charger_cost * chargers)
-
-    def cool(self, start: Design, effort: float, heat: float = 1.0) -> Design:
-        """The best design within the limits, or else the last. `effort` is in moves a line and stage."""
-        nodes, stations = len(self.compact.nodes), max(len(start.sites), 1)
-        exchanges, station_moves, calls = self._moves(effort, stations)
-        walk, best, best_cost = self.walk(start), self.walk(start), np.inf
-        best_cost, cost, excess = self.step(Schedule(0.0, 0.0, 0, 0, 0), walk, best, best_cost)
-        penalty, settled = np.inf, self._station_cost(start)
-        first_penalty = WARY_PENALTY if not self.pricer.best and effort == FIRST_EFFORTS[1] else FIRST_PENALTY
-        for stage in range(STAGES * calls):
-            running = cost - settled if cost < np.inf else 1.0
-            scale = max(abs(running), 1.0)
-            cooled = COOLING ** (stage / (STAGES * calls - 1)) if stage < (STAGES - 1) * calls else 0.0
-            temperature = heat * scale / max(nodes, 8 * stations) / 6 * cooled
-            penalty = (
-                scale * first_penalty if stage == 0 else penalty * (1.4 if excess else 0.9) ** (1 / calls)
-            )
-            seed = int(self.random.integers(2**32))
-            schedule = Schedule(temperature, penalty, exchanges, station_moves, seed)
-            best_cost, cost, excess = self.step(schedule, walk, best, best_cost)
-            if self.watch.interrupted():
-                break
-        return self.design(best if best_cost < np.inf else walk)
+    def _penalty(self, effort: float) -> float:
+        """The second try at a first plan takes a firm one."""
+        return FIRM_PENALTY if not self.pricer.best and effort == SHORT else MILD_PENALTY
 
     def run(self, effort: float, heat: float = 1.0, start: Design | None = None) -> None:
         """Cool once, and again from the result for as long as its exact price teaches something new."""
         best = self.pricer.best
-        self.latest = self.cool(start or (best.design if best else self.latest), effort, heat)
+        start = start or (best.design if best else self.latest)
+        self._learn_from(self.cool(start, effort, heat, self._penalty(effort)), effort, heat)
+
+    def _learn_from(self, design: Design, effort: float, heat: float) -> None:
+        self.latest = design
         tried = {self.scenario}
         while True:
             pricing = self.pricer(self.latest)
@@ -155,7 +78,7 @@ class LocalSearch:
                 break
             if self.watch.interrupted():
                 break
-            self.latest = self.cool(self.latest, effort, heat / 3)
+            self.latest = self.cool(self.latest, effort, heat / 3, self._penalty(effort))
         self._restore_limits()
 
     def _back_off(self, pricing: Pricing) -> bool:
@@ -177,17 +100,13 @@ class LocalSearch:
             self._limits, self._backoffs = self.problem.limits.relaxed, 0
             self._model(self.scenario)
 
-    def estimate(self, design: Design) -> float:
-        """Its cost in the compact model, which is infinite where it breaks a limit there."""
-        return self.step(Schedule(0.0, 0.0, 0, 0, 0), self.walk(design), self.walk(design), np.inf)[0]
-
-    def cost_beyond_limits(self, design: Design) -> float:
-        """The same, whatever limits of the grid it breaks."""
-        return self.step(Schedule(0.0, 0.0, 0, 0, 0), self.walk(design), self.walk(design), np.inf)[1]
-
     def _learn_limit(self, pricing: Pricing) -> bool:
         """Whether the price shows a new hour in which a limit can break."""
         point = breach_point(pricing)
+        if point and self.problem.stations.has_storage:
+            # The price names the worst hour with the stores idle, which they may well have mended.
+            strained = strained_point(self.problem, pricing.design, self._dispatch_kw)
+            point = strained if strained and strained not in self.points else point
         if not point or point in self.points or len(self.points) >= MOST_LIMIT_POINTS:
             return False
         self.points.append(point)
@@ -201,7 +120,7 @@ class LocalSearch:
             count = min(ceil(MORE_STATIONS * max(count, 1)), problem.rules.most)
             self._rules = problem.rules._replace(fewest=count)
             self.run(
-                FIRST_EFFORTS[1],
+                SHORT,
                 start=Design(self.latest.lines, roomiest_siting(self._rules, problem.stations)),
             )
             self._rules = problem.rules
@@ -221,23 +140,29 @@ class LocalSearch:
             hottest = 5 * coldest
         self._restore_limits()
 
-    def _cool_miss(self, start: Design, hottest: float, coldest: float) -> Design:
-        effort = MISS_EFFORT * np.log(hottest / coldest) / np.log(MISS_TEMPERATURES[0] / coldest)
-        exchanges, station_moves, calls = self._moves(effort, max(len(start.sites), 1))
-        walk, best = self.walk(start), self.walk(start)
-        best_cost, cost, _ = self.step(Schedule(0.0, 0.0, 0, 0, 0), walk, best, np.inf)
-        penalty = MISS_WEIGHT * max(abs(cost) if cost < np.inf else 1.0, 1.0)
-        for share in [*np.geomspace(hottest, coldest, STAGES * calls).tolist(), 0.0]:
-            seed = int(self.random.integers(2**32))
-            schedule = Schedule(penalty * share, penalty, exchanges, station_moves, seed)
-            best_cost = self.step(schedule, walk, best, best_cost)[0]
-            if best_cost < np.inf or self.watch.interrupted():
-                break
-        return self.design(best if best_cost < np.inf else walk)
-
     def start(self) -> None:
         """A plan within milliseconds, then better ones. It gives up early where the limits allow none."""
-        for effort, heat in zip(FIRST_EFFORTS, FIRST_HEATS, strict=True):
-            self.run(effort, heat)
-            if self.watch.interrupted() or (effort == FIRST_EFFORTS[-1] and self.pricer.best is None):
+        self.run(GLANCE)
+        if not self.watch.interrupted():
+            self.run(SHORT)
+        if not (self.pricer.best or self.watch.interrupted()):
+            self.run(LONG, heat=2.5)
+        if self.pricer.best and not self.watch.interrupted():
+            self.start_afresh()
+        if self.pricer.best and not self.watch.interrupted():
+            self.run(LONG)
+
+    def start_afresh(self) -> None:
+        """Many short runs find the best siting sooner than a few long ones. Easy cases soon agree."""
+        agreeing, work = 0, 0.0
+        for _ in range(MOST_FRESH_STARTS):
+            assert self.pricer.best
+            best = self.pricer.best.design
+            work += self._moves(SHORT, len(best.sites)).work
+            if agreeing == AGREEING or work > MOST_FRESH_WORK or self.watch.interrupted():
                 return
+            found, known = self.melt(best), self.estimate(best)
+            saving, same = known - self.estimate(found), SAME_COST * abs(known)
+            if saving > 0:
+                self._learn_from(found, SHORT, 1.0)
+            agreeing = 0 if saving > same else agreeing + (saving >= -same)

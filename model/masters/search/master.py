@@ -11,6 +11,7 @@ import numpy as np
 
 from model.algorithms.ccg import Answer, is_close
 from model.masters.compact.limits import LimitPoint, breach_point
+from model.masters.local.annealer import LONG, SHORT
 from model.masters.local.search import LocalSearch
 from model.masters.protocol import Watch
 from model.masters.search.branch_and_bound import BranchAndBound
@@ -22,7 +23,8 @@ from model.problem import Design
 MOST_LIMIT_POINTS = 48
 # So many exact prices that a better relaxation would have saved, and the search starts again with one.
 FIRST_PATIENCE = 10
-LOCAL_SEARCH_EVERY = 512  # branches
+# Branches between two local searches, at most: while there is no plan, and once there is one.
+SEEK_EVERY, IMPROVE_EVERY = 512, 4096
 LEADER_TURNS = 32  # for each sector and branch of the whole, while the sectors' bound is the better one
 
 
@@ -103,10 +105,11 @@ class SearchMaster:
 
     def _search_locally(self, search: BranchAndBound) -> None:
         """A good plan early prunes most of the search, so this comes often at first."""
-        self._next_local_search = search.visited + min(3 * search.visited, LOCAL_SEARCH_EVERY)
+        most = IMPROVE_EVERY if self.pricer.best else SEEK_EVERY
+        self._next_local_search = search.visited + min(3 * search.visited, most)
         if rounded := search.rounded():
-            self.local.run(effort=30, heat=0.2, start=rounded)
+            self.local.run(SHORT, heat=0.2, start=rounded)
         if self.pricer.best is None:
             self.local.approach_limits()
-        elif search.visited > LOCAL_SEARCH_EVERY / 2:
-            self.local.run(effort=100)
+        elif search.visited > SEEK_EVERY:
+            self.local.run(LONG)

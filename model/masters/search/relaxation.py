@@ -75,7 +75,7 @@ def _normals(model: Compact, design: Design) -> CutNormals:
     sites = design.site_rows
     order, flow = np.empty_like(parent), np.empty_like(model.loads.node)
     rows = np.zeros((len(sites), flow.shape[1]))
-    station_loads(model.stations, sites, rows, model.stations.limits_can_bind)
+    station_loads(model.stations, sites, rows, model.stations.limits_can_bind, np.inf)
     sort_parents_first(parent, order)
     sum_flows(parent, order, model.loads.node, flow)
     for node, row in zip(model.stations.hub_node[sites], rows, strict=True):
@@ -93,7 +93,7 @@ def relax(
     scaled = scaled_loads(problem, scenario)
     stores = problem.stations.has_storage and problem.rules.most > 0
     basis = loss_basis(problem, scaled, example, MOST_DIMENSIONS, DROPPED_SHARE * gap_cost, every_hour=stores)
-    model = compact_problem(problem, scaled, basis, points, typical_storage=False)
+    model = compact_problem(problem, scaled, basis, points)
     storage = build_storage(model, scaled, basis)
     nodes = len(model.nodes)
     arcs = build_arcs(model.grid, nodes, _largest_flow(model, storage), RESISTANCE_SHARE * gap_cost)
