@@ -13,7 +13,7 @@ from model.errors import FalseBoundError
 from model.lower.box import Box, Corner
 from model.lower.feeders import Feeders
 from model.lower.kkt_step import KktStep
-from model.lower.limits import Breach, worst_breach
+from model.lower.limits import Breach, LimitPoint, worst_breach
 from model.lower.operation import Operation, idle_flow, operate
 from model.lower.storage import Dispatch, ties_touch_limits
 from model.lower.worst_case import WorstCase, cost_at, worst_case
@@ -214,6 +214,7 @@ class Pricer:
         self.priced: dict[Design, Pricing] = {}
         self.best: Pricing | None = None
         self.closest: Design | None = None
+        self.learnt_points: list[LimitPoint] = []  # by each local search, for the next
         self._least_miss = np.inf
         self.interrupted: Callable[[], bool] = bool
         self.kkt_step = KktStep(problem.study, lambda: self.interrupted())

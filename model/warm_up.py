@@ -10,7 +10,7 @@ import numpy as np
 from model.case import HOURS, Case
 from model.diagnosis.every_tree import no_tree_fits
 from model.kernels import cache_marker
-from model.masters.compact.limits import LimitPoint
+from model.lower.limits import LimitPoint
 from model.masters.local.search import LocalSearch
 from model.masters.protocol import Unwatched
 from model.masters.search.branch_and_bound import BranchAndBound

@@ -49,21 +49,18 @@ def _close(
             return
 
 
-def _face_limits(monitor: Monitor, local: LocalSearch) -> None:
-    """Where the cheap designs all break a limit: find one that does not, or prove that there is none."""
+def _face_limits(monitor: Monitor, local: LocalSearch) -> bool:
+    """Where the cheap designs all break a limit: find one that does not (True), or prove that none does."""
     if not no_tree_fits(local.compact, monitor, effort=0.1):
-        local.add_batteries()
-        if not monitor.pricer.best:
-            local.approach_limits()
-        if monitor.pricer.best:
-            local.start()
+        local.approach_limits()
         if monitor.pricer.best or not no_tree_fits(local.compact, monitor):
-            return
+            return monitor.pricer.best is not None
     monitor.report(inf)
     # Only to say how far off the limits are.
     local.watch = Aside(monitor, monitor.seconds() + CLOSEST_SECONDS)
     for _ in range(CLOSEST_TRIES):
         local.approach_limits()
+    return False
 
 
 def optimise(monitor: Monitor, local: LocalSearch, make_master: MasterFactory) -> None:
@@ -71,9 +68,10 @@ def optimise(monitor: Monitor, local: LocalSearch, make_master: MasterFactory) -
     pricer = monitor.pricer
     problem, study = pricer.problem, pricer.problem.study
     monitor.report(problem.investment(cheapest_build(problem)))
-    local.start()
-    if pricer.best is None:
-        _face_limits(monitor, local)
+    is_search = study.solver in ("auto", "search")
+    local.start(is_search)
+    if pricer.best is None and _face_limits(monitor, local):
+        local.start(is_search)
     monitor.mark("start")
     if monitor.interrupted() or is_proven(monitor) or monitor.bound == inf:
         return

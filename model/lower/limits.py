@@ -56,6 +56,15 @@ class Breach:
         return self.column % HOURS
 
 
+class LimitPoint(NamedTuple):
+    """An hour of a demand scenario, at a corner of the box, where some design has broken a limit."""
+
+    scenario: int
+    hour: int
+    p_high: bool
+    q_high: bool
+
+
 class SupplyLimit(NamedTuple):
     """`sign * supply <= sign * bound` at each substation. A miss is measured against `size`."""
 

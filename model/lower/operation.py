@@ -15,8 +15,8 @@ from model.lower.storage import Dispatch, best_dispatch, break_ties
 from model.lower.worst_case import WorstCase
 
 COLLAPSE_EXCESS = 1.0  # a flow that does not settle ranks behind any near miss
-LOSS_ALLOWANCE = 1.02  # times the last dispatch's losses, which the next one changes a little
-MOST_REDISPATCHES = 4
+# Times the last dispatch's losses. The first series mostly ends at once. The second finds a thin margin.
+LOSS_ALLOWANCES = ((1.02, 1.02, 1.02), (0.85, 1.0, 1.005))
 
 
 @dataclass(frozen=True)
@@ -82,11 +82,11 @@ def _operation(feeders: Feeders, corner: Corner, points: list[Box], dispatches: 
     return Operation(corner, dispatches[0], p_kw, q_kvar, flow)
 
 
-def _with_losses(feeders: Feeders, box: Box, flow: PowerFlow, before: Box) -> Box:
+def _with_losses(feeders: Feeders, box: Box, flow: PowerFlow, allowance: float, before: Box) -> Box:
     """The box with what each line loses at high load as a load at its far end, and no less than `before`."""
     tree, high = feeders.tree, slice(HOURS, 2 * HOURS)
     current = (flow.p_kw[:, high] ** 2 + flow.q_kvar[:, high] ** 2) / flow.v_pu[:, high] ** 2
-    per_ohm = LOSS_ALLOWANCE * loss_factor(feeders.limits.nominal_kv) * current
+    per_ohm = allowance * loss_factor(feeders.limits.nominal_kv) * current
     return replace(
         box,
         p_high=np.maximum(box.p_high + tree.r_ohm[:, None] * per_ohm, before.p_high),
@@ -100,22 +100,24 @@ def operate(feeders: Feeders, box: Box, worst: WorstCase, tariff: Floats | None)
     Stores that hold a linear flow at its limit leave no room for losses. Where AC decides, they then get
     another dispatch, which does.
     """
-    points, keep = [box.at(worst.corner), *uniform_points(box)], box
-    first = latest = _operation(
-        feeders, worst.corner, points, _dispatches(feeders, box, points, worst, tariff)
-    )
-    if not (feeders.limits.in_ac and len(feeders.store_nodes) and first.breach(feeders)):
+    points = [box.at(worst.corner), *uniform_points(box)]
+    first = _operation(feeders, worst.corner, points, _dispatches(feeders, box, points, worst, tariff))
+    if not (
+        feeders.limits.in_ac and len(feeders.store_nodes) and first.flow.converged and first.breach(feeders)
+    ):
         return first
-    for _ in range(MOST_REDISPATCHES):
-        if not latest.flow.converged:
-            break
-        keep = _with_losses(feeders, box, latest.flow, keep)
-        if (dispatch := best_dispatch(feeders, points[0], keep)[0]) is None:
-            break
-        ranked = _ranked(feeders, dispatch, keep, tariff)
-        latest = _operation(feeders, worst.corner, points, [ranked] * len(points))
-        if not latest.breach(feeders):
-            return latest
+    for allowances in LOSS_ALLOWANCES:
+        latest, keep = first, box
+        for allowance in allowances:
+            keep = _with_losses(feeders, box, latest.flow, allowance, keep)
+            if (dispatch := best_dispatch(feeders, points[0], keep)[0]) is None:
+                break
+            ranked = _ranked(feeders, dispatch, keep, tariff)
+            latest = _operation(feeders, worst.corner, points, [ranked] * len(points))
+            if not latest.flow.converged:
+                break
+            if not latest.breach(feeders):
+                return latest
     return first
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from model.masters.compact.limits import LimitPoint
+from model.lower.limits import LimitPoint
 from model.masters.local.search import LocalSearch
 from model.masters.protocol import Watch
 from model.pricing import Pricer

@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 import pytest
 
-from model.masters.compact.limits import LimitPoint
+from model.lower.limits import LimitPoint
 from model.masters.local.search import first_design
 from model.masters.protocol import Unwatched
 from model.masters.search import branch_and_bound, catchments, listing

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from model.lower.ac import ac_flow
-from model.masters.compact.limits import LimitPoint
+from model.lower.limits import LimitPoint
 from model.masters.local.search import LocalSearch, first_design
 from model.masters.protocol import Unwatched
 from model.masters.search.clients import Clients

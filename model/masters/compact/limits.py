@@ -13,20 +13,11 @@ import numpy as np
 
 from model.arrays import Flags, Floats, Ints
 from model.kernels import kernel
-from model.lower.limits import GridLimits
+from model.lower.limits import GridLimits, LimitPoint
 from model.pricing import Pricing
 from model.upper.network import Network
 
 WORTH_SWEEPING = (0.7, 0.98)  # of some limit must be used before a first and a second sweep could break it
-
-
-class LimitPoint(NamedTuple):
-    """An hour of a demand scenario, at a corner of the box, where some design has broken a limit."""
-
-    scenario: int
-    hour: int
-    p_high: bool
-    q_high: bool
 
 
 def breach_point(pricing: Pricing) -> LimitPoint | None:

@@ -12,13 +12,16 @@ from model.upper.stations import chargers_added
 
 @kernel
 def _send_past_full_stations(
-    stations: Stations, sites: Ints, nearest: Ints, load: Floats, present: Floats, enough: float
+    stations: Stations, sites: Ints, nearest: Ints, load: Floats, present: Floats, detours: Floats
 ) -> float:
     """Move what the limits move. Returns the cost of the detours, infinite if a day does not fit."""
     drivers, sessions, by_day = stations.drivers, stations.sessions, stations.hub_by_day
     hubs, count, cost = len(nearest), len(sites), 0.0
     served, sent = np.empty(count, np.int64), np.empty((hubs, count), np.int64)
     for day in range(len(sessions)):
+        if cost > detours[day]:
+            return np.inf
+        detours[day] = cost
         if stations.needs_room_only[day]:
             if sessions[day].sum() > drivers.most_sessions[sites].sum():
                 return np.inf
@@ -50,17 +53,16 @@ def _send_past_full_stations(
                     for column in range(day * HOURS, min((day + 1) * HOURS, present.shape[1])):
                         present[place, column] += share * stations.present[hub, column]
                         present[home, column] -= share * stations.present[hub, column]
-        if cost > enough:
-            return np.inf
+    detours[-1] = cost
     return cost
 
 
 @kernel
-def station_loads(stations: Stations, sites: Ints, load: Floats, limited: bool, enough: float) -> float:
+def trial_loads(stations: Stations, sites: Ints, load: Floats, detours: Floats) -> float:
     """Fill `load` (station, column) for the sorted `sites`, and return their cost with chargers and travel.
 
-    It is infinite where some day's sessions do not fit, or the detours past full stations cost more than
-    `enough`. Unless `limited`, no station is ever full or idle.
+    `detours` (scenario + 1,) holds the most that full stations may have cost before each day, and gets what
+    they did. The cost is infinite beyond that, or where a day does not fit. With none, no station fills.
     """
     distance_m, sessions, hub_load, hub_present = (
         stations.drivers.distance_m,
@@ -88,11 +90,22 @@ def station_loads(stations: Stations, sites: Ints, load: Floats, limited: bool, 
             for day in range(len(sessions)):
                 if sessions[day, hub] > 0:
                     return np.inf
-    if limited:
-        cost += _send_past_full_stations(stations, sites, nearest, load, present, enough)
+    if len(detours):
+        cost += _send_past_full_stations(stations, sites, nearest, load, present, detours)
     for place in range(len(sites) if hours else 0):
         peak = 0.0
         for hour in range(hours):
             peak = present[place, hour] if present[place, hour] > peak else peak
         cost += stations.sizing.charger_cost * chargers_added(stations.sizing, sites[place], peak)
     return cost
+
+
+@kernel
+def any_detours(stations: Stations) -> Floats:
+    return np.full(len(stations.sessions) + 1 if stations.limits_can_bind else 0, np.inf)
+
+
+@kernel
+def station_loads(stations: Stations, sites: Ints, load: Floats) -> float:
+    """The exact `trial_loads`."""
+    return trial_loads(stations, sites, load, any_detours(stations))

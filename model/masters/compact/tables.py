@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from model.arrays import Flags, Floats, Ints
-from model.lower.limits import GridLimits
+from model.lower.limits import GridLimits, LimitPoint
 from model.masters.compact.basis import Basis, ScaledLoads
-from model.masters.compact.limits import LimitPoint, Limits, limits_at
+from model.masters.compact.limits import Limits, limits_at
 from model.middle.assignment import BARRED, Drivers
 from model.problem import Design, Problem
 from model.upper.stations import Sizing

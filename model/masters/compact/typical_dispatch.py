@@ -7,9 +7,8 @@ from model.case import HOURS
 from model.lower.arbitrage import best_dispatches
 from model.lower.battery import Battery
 from model.lower.box import UNIFORM_CORNERS
-from model.lower.limits import worst_breach
+from model.lower.limits import TOLERANCE, LimitPoint
 from model.lower.operation import idle_flow
-from model.masters.compact.limits import LimitPoint
 from model.problem import Design, Problem
 
 STEPS = 30
@@ -32,14 +31,20 @@ def typical_dispatch_kw(problem: Problem, stations: int) -> Floats:
     return np.reshape([dispatch[battery] for battery in each], (len(each), *load_kw.shape))
 
 
-def strained_point(problem: Problem, design: Design, dispatch_kw: Floats) -> LimitPoint | None:
-    """Where the design misses a limit by most, if its stores follow that dispatch."""
+def strained_points(problem: Problem, design: Design, dispatch_kw: Floats) -> list[LimitPoint]:
+    """Each hour in which the design breaks a limit under that dispatch, on its worst day. Worst first."""
     feeders, sites = problem.feeders(design), design.site_rows
     stores = sites[problem.stations.batteries.present[sites]]
     boxes = [
         feeders.dispatched(box, dispatch_kw[stores, day]) for day, box in enumerate(problem.boxes(design))
     ]
-    if (breach := worst_breach(feeders.limits.at(feeders.tree, idle_flow(feeders, boxes)))) is None:
-        return None
-    day, corner = divmod(breach.column // HOURS, len(UNIFORM_CORNERS))
-    return LimitPoint(day, breach.hour, *UNIFORM_CORNERS[corner])
+    if not boxes:
+        return []
+    limits = feeders.limits.at(feeders.tree, idle_flow(feeders, boxes))
+    room = np.min([limit.room.min(axis=0) for limit in limits], axis=0).reshape(-1, HOURS)
+    points = []
+    for hour in room.min(axis=0).argsort(kind="stable").tolist():
+        day, corner = divmod(int(room[:, hour].argmin()), len(UNIFORM_CORNERS))
+        if room[:, hour].min() < -TOLERANCE:
+            points.append(LimitPoint(day, hour, *UNIFORM_CORNERS[corner]))
+    return points

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from model.arrays import Floats
+from model.lower.limits import LimitPoint
 from model.masters.compact.basis import loss_basis, scaled_loads
-from model.masters.compact.limits import LimitPoint
 from model.masters.compact.tables import Compact, compact_problem
 from model.masters.compact.typical_dispatch import typical_dispatch_kw
 from model.masters.local.annealing import NEAR_SITES, Schedule, Walk, anneal
@@ -33,7 +33,7 @@ CALL_WORK = 5e7
 # On a large case the effort is cut to this many a stage, so that the proof can begin.
 MOST_STAGE_WORK = 5e7
 # A stage's share, for each unit of effort, for sending drivers past full stations.
-MOST_OVERFLOW_WORK = 5e6
+OVERFLOW_WORK, MOST_OVERFLOW_EFFORT = 5e6, 15
 STANDING_STILL = Schedule(0.0, 0.0, 0, 0, 0)
 
 
@@ -41,7 +41,7 @@ class Moves(NamedTuple):
     exchanges: int  # in one kernel call
     station_moves: int
     calls: int  # in a stage
-    work: float  # operations in a run
+    is_cut: bool  # to less than the effort asked for
 
 
 class Annealer:
@@ -54,7 +54,7 @@ class Annealer:
             problem.roads.distance_m.argsort(axis=1, kind="stable")[:, 1 : 3 * NEAR_SITES + 1]
         )
         self._walked_lines: tuple[int, ...] | None = None  # most walks start from the tree of the last
-        self._rules, self._limits = problem.rules, problem.limits.relaxed
+        self._limits = problem.limits.relaxed
         self._model(high_load_scenario(problem))
 
     def _model(self, scenario: RobustScenario) -> None:
@@ -78,7 +78,7 @@ class Annealer:
         self, schedule: Schedule, walk: Walk, best: Walk, best_cost: float
     ) -> tuple[float, float, float]:
         model = self.compact
-        arrays = (model.grid, model.limits, model.loads, model.stations, self._rules, self.near)
+        arrays = (model.grid, model.limits, model.loads, model.stations, self.problem.rules, self.near)
         return anneal(*arrays, schedule, walk, best, best_cost)
 
     def _moves(self, effort: float, stations: int) -> Moves:
@@ -88,12 +88,17 @@ class Annealer:
         work = 100 * exchanges * (1 + nodes * len(self.points) / 200) + station_moves * (hubs + nodes) * (
             stations + 20
         )
-        overflow = self.compact.response_work(stations)
-        effort = min(effort, max(effort / 20, MOST_STAGE_WORK / max(work, 1)))
-        station_moves = effort * min(station_moves, MOST_OVERFLOW_WORK / max(overflow, 1))
-        work = effort * work + station_moves * overflow
-        calls = int(work / CALL_WORK) + 1
-        return Moves(int(effort * exchanges / calls), ceil(station_moves / calls), calls, STAGES * work)
+        spent, overflow = (
+            min(effort, max(effort / 20, MOST_STAGE_WORK / max(work, 1))),
+            self.compact.response_work(stations),
+        )
+        wanted = effort * station_moves
+        station_moves = min(
+            spent * station_moves, min(spent, MOST_OVERFLOW_EFFORT) * OVERFLOW_WORK / max(overflow, 1)
+        )
+        calls = int((spent * work + station_moves * overflow) / CALL_WORK) + 1
+        is_cut = spent < effort or station_moves < wanted
+        return Moves(int(spent * exchanges / calls), ceil(station_moves / calls), calls, is_cut)
 
     def _station_cost(self, design: Design) -> float:
         """About the part of the cost that no move changes much, which must not set the temperature."""
@@ -106,11 +111,9 @@ class Annealer:
         """The best design within the limits, or else the last."""
         return self._anneal(start, self._moves(effort, len(start.sites)), heat * COOLING, penalty)
 
-    def melt(self, start: Design) -> Design:
-        """The same from a heat that leaves nothing of `start`. Such a run gains most by moving stations."""
-        moves = self._moves(SHORT, len(start.sites))
-        moves = moves._replace(exchanges=moves.exchanges // 3)
-        return self._anneal(start, moves, MELTING, MILD_PENALTY, forgets_start=True)
+    def melt(self, start: Design, penalty: float) -> Design:
+        """The same from a heat that leaves nothing of `start`."""
+        return self._anneal(start, self._moves(SHORT, len(start.sites)), MELTING, penalty, forgets_start=True)
 
     def _anneal(
         self, start: Design, moves: Moves, heats: Floats, first_penalty: float, forgets_start: bool = False

@@ -14,7 +14,7 @@ from model.masters.compact.radial import (
     sum_flows,
     tree_excess,
 )
-from model.masters.compact.stations import station_loads
+from model.masters.compact.stations import any_detours, trial_loads
 from model.masters.compact.tables import Grid, Loads, Stations
 from model.upper.siting import SitingRules
 
@@ -143,16 +143,24 @@ def _move_station(rules: SitingRules, near: Ints, is_open: Flags) -> tuple[int, 
 
 @kernel
 def _place_stations(
-    loads: Loads, stations: Stations, walk: Walk, order: Ints, flow: Floats, limited: bool, enough: float
+    loads: Loads, stations: Stations, walk: Walk, order: Ints, flow: Floats, detours: Floats
 ) -> float:
     """Fill `flow` for the walk's design, and return the cost of its stations and of travel."""
     sites = np.flatnonzero(walk.is_open)
     rows = np.zeros((len(sites), flow.shape[1]))
-    cost = station_loads(stations, sites, rows, limited, enough)
+    cost = trial_loads(stations, sites, rows, detours)
     sum_flows(walk.parent, order, loads.node, flow)
     for place in range(len(sites)):
         add_along_path(walk.parent, stations.hub_node[sites[place]], 1.0, rows[place], flow)
     return cost
+
+
+@kernel
+def _share_out(spare: float, detours: Floats, temperature: float, most: Floats) -> None:
+    """A move's detours fall on the days much as the walk's own do, so its first days show most bad ones."""
+    for day in range(len(most)):
+        share = (detours[day] + temperature + 1) / (detours[-1] + temperature + 1)
+        most[day] = spare * share**0.95 if detours[-1] < np.inf else np.inf
 
 
 @kernel
@@ -177,7 +185,8 @@ def anneal(
     order = np.empty(len(parent), np.int64)
     flow, trial_flow = np.empty_like(loads.node), np.empty_like(loads.node)
     sort_parents_first(parent, order)
-    siting = _place_stations(loads, stations, walk, order, flow, stations.limits_can_bind, np.inf)
+    detours, trial_detours = any_detours(stations), any_detours(stations)
+    siting = _place_stations(loads, stations, walk, order, flow, detours)
     network = network_cost(grid, line, flow, dims)
     excess = tree_excess(grid, limits, parent, line, order, flow, np.inf)
     moves, due = schedule.exchanges + schedule.station_moves, 0
@@ -199,21 +208,22 @@ def anneal(
                     is_open[hub] = not is_open[hub]
             sort_parents_first(parent, order)
             # Most moves fail even with every driver at the nearest station, which is far quicker to see.
-            spare = np.inf
-            for limited in range(1 + stations.limits_can_bind):
-                trial_siting = _place_stations(loads, stations, walk, order, trial_flow, limited > 0, spare)
+            trial_siting = _place_stations(loads, stations, walk, order, trial_flow, detours[:0])
+            trial_network = network_cost(grid, line, trial_flow, dims)
+            spare = siting + network + allowed - trial_siting - trial_network
+            if spare >= 0 and len(detours):
+                _share_out(spare, detours, schedule.temperature, trial_detours)
+                trial_siting = _place_stations(loads, stations, walk, order, trial_flow, trial_detours)
                 trial_network = network_cost(grid, line, trial_flow, dims)
                 spare = siting + network + allowed - trial_siting - trial_network
-                enough = spare / schedule.penalty
-                trial_excess = tree_excess(grid, limits, parent, line, order, trial_flow, enough)
-                accepted = (
-                    trial_siting + trial_network + schedule.penalty * trial_excess
-                    <= siting + network + allowed
+            trial_excess = np.inf
+            if spare >= 0:
+                trial_excess = tree_excess(
+                    grid, limits, parent, line, order, trial_flow, spare / schedule.penalty
                 )
-                if not accepted:
-                    break
-            if accepted:
+            if schedule.penalty * trial_excess <= spare:
                 siting, network, excess = trial_siting, trial_network, trial_excess
+                detours, trial_detours = trial_detours, detours
                 flow, trial_flow = trial_flow, flow
             else:
                 for hub in (closed, opened):

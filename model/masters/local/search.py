@@ -1,12 +1,12 @@
 """Local search: which runs of annealing to make, and what to learn from the exact prices of their designs."""
 
 from collections.abc import Sequence
-from math import ceil
 
 import numpy as np
 
-from model.masters.compact.limits import LimitPoint, breach_point
-from model.masters.compact.typical_dispatch import strained_point
+from model.lower.limits import LimitPoint
+from model.masters.compact.limits import breach_point
+from model.masters.compact.typical_dispatch import strained_points
 from model.masters.local.annealer import (
     FIRM_PENALTY,
     GLANCE,
@@ -22,12 +22,12 @@ from model.problem import Design, Problem
 from model.upper.siting import lightest_siting, roomiest_siting
 from model.upper.spanning import lightest_lines
 
-# Fresh starts end once so many have met the best cost, or after so many starts or operations.
-AGREEING, SAME_COST, MOST_FRESH_STARTS, MOST_FRESH_WORK = 3, 2e-4, 24, 8e9
-MOST_LIMIT_POINTS = 16
+# Fresh starts end once so many, and such a share of them, have met the best cost.
+AGREEING, AGREEING_SHARE, SAME_COST = 3, 0.3, 2e-4
+FRESH_STARTS_AT_ONCE, MOST_FRESH_STARTS = 8, 16
+MOST_LIMIT_POINTS, POINTS_AT_ONCE = 16, 4
 MOST_BACKOFFS = 3  # in one run
 BACKOFF = 1.5  # times the miss in AC
-MORE_STATIONS = 1.3  # times as many, at each try
 
 
 def cheapest_build(problem: Problem) -> Design:
@@ -50,10 +50,11 @@ class LocalSearch(Annealer):
         self, pricer: Pricer, watch: Watch, points: Sequence[LimitPoint] = (), like: Design | None = None
     ) -> None:
         self.pricer, self._backoffs = pricer, 0
-        known = list(dict.fromkeys([*points, *filter(None, map(breach_point, pricer.priced.values()))]))
-        super().__init__(
-            pricer.problem, watch, known[: MOST_LIMIT_POINTS // 2], like or first_design(pricer.problem)
-        )
+        self._fresh_starts = self._agreeing = 0
+        self._melting_penalty = MILD_PENALTY
+        broken = pricer.learnt_points or filter(None, map(breach_point, pricer.priced.values()))
+        known = list(dict.fromkeys([*points, *broken]))[: MOST_LIMIT_POINTS - POINTS_AT_ONCE]
+        super().__init__(pricer.problem, watch, known, like or first_design(pricer.problem))
 
     def _penalty(self, effort: float) -> float:
         """The second try at a first plan takes a firm one."""
@@ -69,26 +70,28 @@ class LocalSearch(Annealer):
         self.latest = design
         tried = {self.scenario}
         while True:
-            pricing = self.pricer(self.latest)
+            # Where limits are known to bind, a design that the guessed dispatch fails is not worth its price.
+            while self.points and self._fits(self.latest) and self._learn(self._strained(self.latest)):
+                self.latest = self.cool(self.latest, effort, heat / 3, self._penalty(effort))
+            pricing, is_stuck = self.pricer(self.latest), self._is_slow and not self._fits(self.latest)
             self.watch.report(-np.inf)
             if pricing is self.pricer.best and pricing.scenario not in tried and len(tried) < 3:
                 tried.add(pricing.scenario)
                 self._model(pricing.scenario)
             elif not (self._learn_limit(pricing) or self._back_off(pricing)):
                 break
-            if self.watch.interrupted():
+            if is_stuck or self.watch.interrupted():
                 break
             self.latest = self.cool(self.latest, effort, heat / 3, self._penalty(effort))
         self._restore_limits()
 
+    def _fits(self, design: Design) -> bool:
+        return self.estimate(design) < np.inf
+
     def _back_off(self, pricing: Pricing) -> bool:
         """Aim lower where storage or reverse flow has hidden a miss in AC from the compact model."""
         breach = pricing.breach
-        if (
-            not (breach and breach.in_ac)
-            or self._backoffs == MOST_BACKOFFS
-            or self.estimate(self.latest) == np.inf
-        ):
+        if not (breach and breach.in_ac and self._backoffs < MOST_BACKOFFS and self._fits(self.latest)):
             return False
         self._limits = self._limits.eased(-min(BACKOFF * breach.excess, 0.1), breach.name)
         self._backoffs += 1
@@ -103,29 +106,22 @@ class LocalSearch(Annealer):
     def _learn_limit(self, pricing: Pricing) -> bool:
         """Whether the price shows a new hour in which a limit can break."""
         point = breach_point(pricing)
-        if point and self.problem.stations.has_storage:
-            # The price names the worst hour with the stores idle, which they may well have mended.
-            strained = strained_point(self.problem, pricing.design, self._dispatch_kw)
-            point = strained if strained and strained not in self.points else point
-        if not point or point in self.points or len(self.points) >= MOST_LIMIT_POINTS:
+        # The price names the worst hour with the stores idle, which they may well have mended.
+        return point is not None and (self._learn(self._strained(pricing.design)) or self._learn([point]))
+
+    def _strained(self, design: Design) -> list[LimitPoint]:
+        if not self.problem.stations.has_storage or self.watch.interrupted():
+            return []
+        return strained_points(self.problem, design, self._dispatch_kw)
+
+    def _learn(self, points: list[LimitPoint]) -> bool:
+        new = [point for point in points if point not in self.points][:POINTS_AT_ONCE]
+        if not new or len(self.points) >= MOST_LIMIT_POINTS:
             return False
-        self.points.append(point)
+        self.points += new
+        self.pricer.learnt_points += new
         self._model(self.scenario)
         return True
-
-    def add_batteries(self) -> None:
-        """Seek a first plan among ever more stations, whose batteries relieve the grid. Moves add too few."""
-        problem, count = self.problem, len(self.latest.sites)
-        while problem.stations.has_storage and count < problem.rules.most and not self.watch.interrupted():
-            count = min(ceil(MORE_STATIONS * max(count, 1)), problem.rules.most)
-            self._rules = problem.rules._replace(fewest=count)
-            self.run(
-                SHORT,
-                start=Design(self.latest.lines, roomiest_siting(self._rules, problem.stations)),
-            )
-            self._rules = problem.rules
-            if self.pricer.best:
-                return
 
     def approach_limits(self) -> None:
         """Cool on the miss of the limits with little thought for cost, and again for each new hour of one."""
@@ -140,29 +136,53 @@ class LocalSearch(Annealer):
             hottest = 5 * coldest
         self._restore_limits()
 
-    def start(self) -> None:
-        """A plan within milliseconds, then better ones. It gives up early where the limits allow none."""
-        self.run(GLANCE)
-        if not self.watch.interrupted():
-            self.run(SHORT)
-        if not (self.pricer.best or self.watch.interrupted()):
-            self.run(LONG, heat=2.5)
-        if self.pricer.best and not self.watch.interrupted():
-            self.start_afresh()
-        if self.pricer.best and not self.watch.interrupted():
-            self.run(LONG)
+    @property
+    def _is_slow(self) -> bool:
+        """Whether the case is so large, or its stations so full, that even a short run is cut shorter."""
+        return self._moves(SHORT, len(self.latest.sites)).is_cut
 
-    def start_afresh(self) -> None:
-        """Many short runs find the best siting sooner than a few long ones. Easy cases soon agree."""
-        agreeing, work = 0, 0.0
-        for _ in range(MOST_FRESH_STARTS):
-            assert self.pricer.best
-            best = self.pricer.best.design
-            work += self._moves(SHORT, len(best.sites)).work
-            if agreeing == AGREEING or work > MOST_FRESH_WORK or self.watch.interrupted():
-                return
-            found, known = self.melt(best), self.estimate(best)
+    @property
+    def is_hard(self) -> bool:
+        """Whether the best plan is likely to take seconds."""
+        return bool(self.points) or self._is_slow
+
+    def start(self, goes_on_later: bool = False) -> None:
+        """A plan within milliseconds, then better ones. It gives up early where the limits allow none.
+
+        Where the master's own local search `goes_on_later`, a hard case does not hold up its first bound.
+        """
+        self.run(GLANCE)
+        if not (self._is_slow and self.points and (goes_on_later or not self.pricer.best)):
+            self._run_in_time(SHORT)
+        if not (self.pricer.best or self._is_slow):
+            self._run_in_time(LONG, heat=2.5)
+        if self.pricer.best and not (goes_on_later and self.is_hard):
+            for _ in range(MOST_FRESH_STARTS // FRESH_STARTS_AT_ONCE):
+                self.improve()
+            self._run_in_time(LONG)
+
+    def _run_in_time(self, effort: float, heat: float = 1.0) -> None:
+        if not self.watch.interrupted():
+            self.run(effort, heat)
+
+    def improve(self) -> None:
+        """Many short runs find the best siting sooner than a few long ones, and easy cases soon agree on it.
+
+        On a slow case no short run gets far, so the best plan is heated again.
+        """
+        if self._is_slow:
+            return self._run_in_time(LONG)
+        for _ in range(FRESH_STARTS_AT_ONCE):
+            agreed = self._agreeing >= max(AGREEING, AGREEING_SHARE * self._fresh_starts)
+            if agreed or not self.pricer.best or self.watch.interrupted():
+                break
+            self._fresh_starts += 1
+            found = self.melt(self.pricer.best.design, self._melting_penalty)
+            known = self.estimate(self.pricer.best.design)
             saving, same = known - self.estimate(found), SAME_COST * abs(known)
-            if saving > 0:
+            if saving == -np.inf:
+                self._melting_penalty = min(3 * self._melting_penalty, FIRM_PENALTY)
+            elif saving > 0:
                 self._learn_from(found, SHORT, 1.0)
-            agreeing = 0 if saving > same else agreeing + (saving >= -same)
+            self._agreeing = 0 if saving > same else self._agreeing + (saving >= -same)
+        return None

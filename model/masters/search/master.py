@@ -10,7 +10,8 @@ from itertools import islice
 import numpy as np
 
 from model.algorithms.ccg import Answer, is_close
-from model.masters.compact.limits import LimitPoint, breach_point
+from model.lower.limits import LimitPoint
+from model.masters.compact.limits import breach_point
 from model.masters.local.annealer import LONG, SHORT
 from model.masters.local.search import LocalSearch
 from model.masters.protocol import Watch
@@ -111,5 +112,8 @@ class SearchMaster:
             self.local.run(SHORT, heat=0.2, start=rounded)
         if self.pricer.best is None:
             self.local.approach_limits()
-        elif search.visited > SEEK_EVERY:
+            return
+        if self.local.is_hard:
+            self.local.improve()
+        if search.visited > SEEK_EVERY:
             self.local.run(LONG)

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from model.arrays import Floats, Ints
+from model.lower.limits import LimitPoint
 from model.masters.compact.basis import loss_basis, scaled_loads
-from model.masters.compact.limits import LimitPoint
 from model.masters.compact.radial import add_along_path, sort_parents_first, sum_flows
 from model.masters.compact.stations import station_loads
 from model.masters.compact.tables import Compact, compact_problem
@@ -75,7 +75,7 @@ def _normals(model: Compact, design: Design) -> CutNormals:
     sites = design.site_rows
     order, flow = np.empty_like(parent), np.empty_like(model.loads.node)
     rows = np.zeros((len(sites), flow.shape[1]))
-    station_loads(model.stations, sites, rows, model.stations.limits_can_bind, np.inf)
+    station_loads(model.stations, sites, rows)
     sort_parents_first(parent, order)
     sum_flows(parent, order, model.loads.node, flow)
     for node, row in zip(model.stations.hub_node[sites], rows, strict=True):

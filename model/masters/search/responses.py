@@ -17,7 +17,7 @@ KEY_BYTES = 200  # of a dictionary's entry
 def resolve(stations: Stations, sites: Ints, cost: Floats, load: Floats) -> None:
     """Fill `cost` (siting,) and `load` (siting, station, column)."""
     for siting in range(len(sites)):
-        cost[siting] = station_loads(stations, sites[siting], load[siting], stations.limits_can_bind, np.inf)
+        cost[siting] = station_loads(stations, sites[siting], load[siting])
 
 
 class Responses:
