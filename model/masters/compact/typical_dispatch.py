@@ -1,5 +1,7 @@
 """A guess at what the stores do, where working out their dispatch for each design would take too long."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from model.arrays import Floats
@@ -12,6 +14,7 @@ from model.lower.operation import idle_flow
 from model.problem import Design, Problem
 
 STEPS = 30
+URGENCY = 3  # of an hour in which a limit binds, against the dearest other
 
 
 def _levelling(battery: Battery, load_kw: Floats, price: Floats) -> Floats:
@@ -23,11 +26,14 @@ def _levelling(battery: Battery, load_kw: Floats, price: Floats) -> Floats:
     return net_kw
 
 
-def typical_dispatch_kw(problem: Problem, stations: int) -> Floats:
-    """(site, scenario, hour): its store levels one station's share of the whole district's load."""
+def typical_dispatch_kw(problem: Problem, stations: int, points: Sequence[LimitPoint] = ()) -> Floats:
+    """(site, scenario, hour): its store levels a station's share of the district's load, `points` first."""
     load_kw = (problem.loads.p_high.sum(axis=0) + problem.demand.load_kw.sum(axis=1)) / max(stations, 1)
+    price = np.tile(problem.loss_price, (len(load_kw), 1))
+    for point in points:
+        price[point.scenario, point.hour] = URGENCY * problem.loss_price.max() if point.p_high else 0.0
     each = problem.stations.batteries.each()
-    dispatch = {battery: _levelling(battery, load_kw, problem.loss_price) for battery in set(each)}
+    dispatch = {battery: _levelling(battery, load_kw, price) for battery in set(each)}
     return np.reshape([dispatch[battery] for battery in each], (len(each), *load_kw.shape))
 
 

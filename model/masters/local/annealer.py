@@ -61,7 +61,7 @@ class Annealer:
         problem, self.scenario = self.problem, scenario
         scaled = scaled_loads(problem, scenario)
         basis = loss_basis(problem, scaled, self.latest, MOST_DIMENSIONS, 0.0)
-        self._dispatch_kw = dispatch = typical_dispatch_kw(problem, len(self.latest.sites))
+        self._dispatch_kw = dispatch = typical_dispatch_kw(problem, len(self.latest.sites), self.points)
         self.compact: Compact = compact_problem(problem, scaled, basis, self.points, dispatch, self._limits)
 
     def walk(self, design: Design) -> Walk:
@@ -146,6 +146,7 @@ class Annealer:
             seed = int(self.random.integers(2**32))
             schedule = Schedule(penalty * share, penalty, exchanges, station_moves, seed)
             best_cost = self.step(schedule, walk, best, best_cost)[0]
+            self.watch.report(-np.inf)  # the nearest miss so far is due on the screen
             if best_cost < np.inf or self.watch.interrupted():
                 break
         return self.design(best if best_cost < np.inf else walk)

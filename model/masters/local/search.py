@@ -68,10 +68,15 @@ class LocalSearch(Annealer):
 
     def _learn_from(self, design: Design, effort: float, heat: float) -> None:
         self.latest = design
-        tried = {self.scenario}
+        tried, has_storage = {self.scenario}, self.problem.stations.has_storage
         while True:
             # Where limits are known to bind, a design that the guessed dispatch fails is not worth its price.
-            while self.points and self._fits(self.latest) and self._learn(self._strained(self.latest)):
+            while (
+                has_storage
+                and self.points
+                and self._fits(self.latest)
+                and self._learn(self._strained(self.latest))
+            ):
                 self.latest = self.cool(self.latest, effort, heat / 3, self._penalty(effort))
             pricing, is_stuck = self.pricer(self.latest), self._is_slow and not self._fits(self.latest)
             self.watch.report(-np.inf)
@@ -105,17 +110,19 @@ class LocalSearch(Annealer):
 
     def _learn_limit(self, pricing: Pricing) -> bool:
         """Whether the price shows a new hour in which a limit can break."""
-        point = breach_point(pricing)
-        # The price names the worst hour with the stores idle, which they may well have mended.
-        return point is not None and (self._learn(self._strained(pricing.design)) or self._learn([point]))
+        if (point := breach_point(pricing)) is None:
+            return False
+        # The price names only the first day that fails, and its worst hour with the stores idle.
+        if not self.problem.stations.has_storage and self._learn([point]):
+            return True
+        return self._learn(self._strained(pricing.design)) or self._learn([point])
 
     def _strained(self, design: Design) -> list[LimitPoint]:
-        if not self.problem.stations.has_storage or self.watch.interrupted():
-            return []
-        return strained_points(self.problem, design, self._dispatch_kw)
+        return [] if self.watch.interrupted() else strained_points(self.problem, design, self._dispatch_kw)
 
     def _learn(self, points: list[LimitPoint]) -> bool:
-        new = [point for point in points if point not in self.points][:POINTS_AT_ONCE]
+        at_once = POINTS_AT_ONCE if self.problem.stations.has_storage else 1  # stores level several hours
+        new = [point for point in points if point not in self.points][:at_once]
         if not new or len(self.points) >= MOST_LIMIT_POINTS:
             return False
         self.points += new
