@@ -11,7 +11,7 @@ from model.lower.ac import loss_factor
 from model.lower.box import Box
 from model.lower.feeders import Feeders
 from model.lower.limits import GridLimits, grid_limits
-from model.middle.assignment import Drivers
+from model.middle.assignment import BARRED, Drivers
 from model.middle.demand import Demand, build_demand
 from model.middle.response import Response, build_drivers, respond
 from model.middle.roads import RoadMap, road_map
@@ -64,9 +64,15 @@ class Problem:
 
     @cached_property
     def can_fill(self) -> Flags:
-        """(scenario,): whether the day has more sessions than some station could take."""
-        least = self.stations.most_sessions[self.stations.allowed].min(initial=np.iinfo(np.int64).max)
-        return self.demand.sessions.sum(axis=1) > least
+        """(scenario,): whether some station could be asked for more sessions than it takes.
+
+        Unless a minimum draws them away, drivers ask for none beyond the nearest that stands today.
+        """
+        options, distance_m = self.stations, self.drivers.distance_m
+        metres = np.where(distance_m == BARRED, np.inf, distance_m)
+        holding = options.existing & (self.drivers.fewest_sessions == 0)
+        asked = self.demand.sessions @ (metres <= metres[holding].min(axis=0, initial=np.inf)).T
+        return np.asarray((options.allowed & (asked > options.most_sessions)).any(axis=1))
 
     def sun_at(self, p_high: Flags | bool) -> Floats:
         """(..., hour). The sun is low where the net load is high."""

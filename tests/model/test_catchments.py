@@ -84,3 +84,32 @@ def test_no_cheap_siting_of_a_real_district_is_lost(seed):
 
 def test_catchments_are_not_used_where_a_full_station_can_move_drivers():
     assert isinstance(growing_city(max_sessions_per_station=700), FacilityRegion)
+
+
+@pytest.mark.parametrize(("seed", "kind"), TOWNS[:2])
+def test_a_limit_counts_from_the_most_that_any_siting_asks_of_a_station(seed, kind):
+    search, _ = solved_town(seed, kind)
+    problem = exact_problem(search.case, search.study)
+    standing, sessions = np.flatnonzero(problem.stations.existing), problem.demand.sessions
+    asked = np.zeros((len(sessions), len(problem.hub_node)), dtype=np.int64)
+    for count in range(3):
+        for new in combinations(np.flatnonzero(problem.stations.allowed), count):
+            sites = np.union1d(standing, new).astype(int)
+            metres = problem.drivers.distance_m[sites]
+            asked[:, sites] = np.maximum(asked[:, sites], sessions @ (metres == metres.min(axis=0)).T)
+
+    def can_fill(limits):
+        return replace(problem, stations=replace(problem.stations, most_sessions=limits)).can_fill
+
+    most = asked.max(axis=0)
+    assert most.min() < sessions.sum(axis=1).max()
+    assert not can_fill(most).any()
+    for site in np.flatnonzero(most):
+        lower = most - (np.arange(len(most)) == site)
+        assert (can_fill(lower) == (asked[:, site] == most[site])).all()
+
+
+def test_catchments_are_used_under_a_limit_that_no_siting_reaches():
+    region = growing_city(max_sessions_per_station=1500)
+    assert region.clients.relaxation.model.stations.sessions.sum(axis=1).min() > 1500
+    assert isinstance(region, CatchmentRegion)
