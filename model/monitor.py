@@ -8,6 +8,7 @@ from math import inf, isfinite
 from model.pricing import Pricer
 from model.problem import Design
 from model.result import Iteration, Phase, PublishedStop
+from model.second_core import is_helper
 
 POINT_SECONDS = 0.05  # between points of the history; more as the run grows long
 PLAN_SECONDS = 0.5
@@ -49,7 +50,8 @@ class Monitor:
         return self.pricer.problem.study.time_limit_s - self.seconds()
 
     def stop_asked(self) -> bool:
-        self.stopped = self.stopped or bool(self.should_stop and self.should_stop())
+        if self.should_stop and not (self.stopped or is_helper()):
+            self.stopped = bool(self.should_stop())
         return self.stopped
 
     def interrupted(self) -> bool:

@@ -22,6 +22,7 @@ from model.pricing import Pricer
 from model.problem import Design, Problem
 from model.roadmap.reshaping import opening_design
 from model.roadmap.result import Solved
+from model.second_core import is_helper
 
 ANY_PLAN = 0.999  # as a gap to reach
 WORTH_REPEATING = 1.5  # times the seconds that a solve used up before; it starts its proof afresh
@@ -44,7 +45,8 @@ class Clock:
         return min(self.limit, self.until) - self.seconds()
 
     def stop_asked(self) -> bool:
-        self.stopped = self.stopped or self.should_stop()
+        if not (self.stopped or is_helper()):
+            self.stopped = self.should_stop()
         return self.stopped
 
     def is_over(self) -> bool:

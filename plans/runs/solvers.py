@@ -4,7 +4,6 @@ Solvers stand by with their imports done and their kernels compiled, so a run st
 so that a run need not wait for the one that it replaces to stop.
 """
 
-import os
 import threading
 import time
 from contextlib import suppress
@@ -13,6 +12,7 @@ from functools import partial
 import psutil
 
 from model.notices import Notice
+from model.second_core import cores
 from plans.runs.database import LibraryError
 from plans.runs.entry import Entry
 from plans.runs.library import Library
@@ -77,8 +77,7 @@ class Solvers(Pool):
 
     @property
     def capacity(self) -> int:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return self.most or cores or 1
+        return self.most or cores()
 
     def is_compiling(self) -> bool:
         with self.lock:

@@ -1,6 +1,7 @@
 """Runs of annealing. Their lengths are counted in moves, not seconds, so a seed always gives one plan."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from copy import copy
 from math import ceil
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from model.masters.local.annealing import NEAR_SITES, Schedule, Walk, anneal
 from model.masters.protocol import Watch
 from model.pricing import RobustScenario, high_load_scenario
 from model.problem import Design, Problem
+from model.second_core import on_both_cores
 
 MOST_DIMENSIONS = 8
 STAGES = 24
@@ -114,6 +116,13 @@ class Annealer:
     def melt(self, start: Design, penalty: float) -> Design:
         """The same from a heat that leaves nothing of `start`."""
         return self._anneal(start, self._moves(SHORT, len(start.sites)), MELTING, penalty, forgets_start=True)
+
+    def twice(self, run: Callable[["Annealer"], Design]) -> list[Design]:
+        """One run on each core, with random numbers of its own."""
+        twins = copy(self), copy(self)
+        for twin in twins:
+            twin.random = np.random.default_rng(self.random.integers(2**32))
+        return on_both_cores(run, twins, self.watch.interrupted)
 
     def _anneal(
         self, start: Design, moves: Moves, heats: Floats, first_penalty: float, forgets_start: bool = False

@@ -1,6 +1,7 @@
 """Local search: which runs of annealing to make, and what to learn from the exact prices of their designs."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from model.upper.spanning import lightest_lines
 # Fresh starts end once so many, and such a share of them, have met the best cost.
 AGREEING, AGREEING_SHARE, SAME_COST = 3, 0.3, 2e-4
 FRESH_STARTS_AT_ONCE, MOST_FRESH_STARTS = 8, 16
+REHEAT, MOST_REHEATS = 0.25, 8
 MOST_LIMIT_POINTS, POINTS_AT_ONCE = 16, 4
 MOST_BACKOFFS = 3  # in one run
 BACKOFF = 1.5  # times the miss in AC
@@ -78,7 +80,7 @@ class LocalSearch(Annealer):
                 and self._learn(self._strained(self.latest))
             ):
                 self.latest = self.cool(self.latest, effort, heat / 3, self._penalty(effort))
-            pricing, is_stuck = self.pricer(self.latest), self._is_slow and not self._fits(self.latest)
+            pricing, is_stuck = self.pricer(self.latest), self.is_slow and not self._fits(self.latest)
             self.watch.report(-np.inf)
             if pricing is self.pricer.best and pricing.scenario not in tried and len(tried) < 3:
                 tried.add(pricing.scenario)
@@ -144,14 +146,9 @@ class LocalSearch(Annealer):
         self._restore_limits()
 
     @property
-    def _is_slow(self) -> bool:
+    def is_slow(self) -> bool:
         """Whether the case is so large, or its stations so full, that even a short run is cut shorter."""
         return self._moves(SHORT, len(self.latest.sites)).is_cut
-
-    @property
-    def is_hard(self) -> bool:
-        """Whether the best plan is likely to take seconds."""
-        return bool(self.points) or self._is_slow
 
     def start(self, goes_on_later: bool = False) -> None:
         """A plan within milliseconds, then better ones. It gives up early where the limits allow none.
@@ -159,11 +156,11 @@ class LocalSearch(Annealer):
         Where the master's own local search `goes_on_later`, a hard case does not hold up its first bound.
         """
         self.run(GLANCE)
-        if not (self._is_slow and self.points and (goes_on_later or not self.pricer.best)):
+        if not (self.is_slow and self.points and (goes_on_later or not self.pricer.best)):
             self._run_in_time(SHORT)
-        if not (self.pricer.best or self._is_slow):
+        if not (self.pricer.best or self.is_slow):
             self._run_in_time(LONG, heat=2.5)
-        if self.pricer.best and not (goes_on_later and self.is_hard):
+        if self.pricer.best and not (goes_on_later and self.points):
             for _ in range(MOST_FRESH_STARTS // FRESH_STARTS_AT_ONCE):
                 self.improve()
             self._run_in_time(LONG)
@@ -173,23 +170,35 @@ class LocalSearch(Annealer):
             self.run(effort, heat)
 
     def improve(self) -> None:
-        """Many short runs find the best siting sooner than a few long ones, and easy cases soon agree on it.
-
-        On a slow case no short run gets far, so the best plan is heated again.
-        """
-        if self._is_slow:
-            return self._run_in_time(LONG)
-        for _ in range(FRESH_STARTS_AT_ONCE):
+        """Many short runs find the best siting sooner than a few long ones, and easy cases soon agree."""
+        if self.is_slow:
+            return self._reheat()
+        for _ in range(FRESH_STARTS_AT_ONCE // 2):
             agreed = self._agreeing >= max(AGREEING, AGREEING_SHARE * self._fresh_starts)
             if agreed or not self.pricer.best or self.watch.interrupted():
                 break
-            self._fresh_starts += 1
-            found = self.melt(self.pricer.best.design, self._melting_penalty)
-            known = self.estimate(self.pricer.best.design)
-            saving, same = known - self.estimate(found), SAME_COST * abs(known)
-            if saving == -np.inf:
-                self._melting_penalty = min(3 * self._melting_penalty, FIRM_PENALTY)
-            elif saving > 0:
-                self._learn_from(found, SHORT, 1.0)
-            self._agreeing = 0 if saving > same else self._agreeing + (saving >= -same)
+            melt = partial(Annealer.melt, start=self.pricer.best.design, penalty=self._melting_penalty)
+            for design in sorted(self.twice(melt), key=self.estimate):
+                self._weigh_fresh_start(design)
         return None
+
+    def _reheat(self) -> None:
+        """On a slow case no run cools far enough to repay a fresh start, so the best plan is only warmed."""
+        for _ in range(MOST_REHEATS):
+            if not (best := self.pricer.best) or self.watch.interrupted():
+                break
+            warm = partial(Annealer.cool, start=best.design, effort=LONG, heat=REHEAT)
+            self._learn_from(min(self.twice(warm), key=self.estimate), LONG, REHEAT)
+            if best.upper - self.pricer.upper < SAME_COST * abs(best.upper):
+                break
+
+    def _weigh_fresh_start(self, found: Design) -> None:
+        assert self.pricer.best is not None
+        self._fresh_starts += 1
+        known = self.estimate(self.pricer.best.design)
+        saving, same = known - self.estimate(found), SAME_COST * abs(known)
+        if saving == -np.inf:
+            self._melting_penalty = min(3 * self._melting_penalty, FIRM_PENALTY)
+        elif saving > 0:
+            self._learn_from(found, SHORT, 1.0)
+        self._agreeing = 0 if saving > same else self._agreeing + (saving >= -same)

@@ -16,14 +16,15 @@ from model.pricing import Pricer, Pricing
 class Audit:
     def __init__(self, relaxation: Relaxation, pricer: Pricer) -> None:
         self.relaxation, self.pricer = relaxation, pricer
-        self._best: Pricing | None = None
-        self._arcs = np.zeros(0, dtype=np.int64)
+        self._known: tuple[Pricing | None, Ints] = None, np.zeros(0, dtype=np.int64)  # two threads check
 
     def _best_arcs(self, best: Pricing) -> Ints:
-        if best is not self._best:
+        known, used = self._known
+        if best is not known:
             arcs, (_, line) = self.relaxation.arcs, self.relaxation.model.feeding(best.design)
-            self._best, self._arcs = best, np.flatnonzero(line[arcs.head] == arcs.line)
-        return self._arcs
+            used = np.flatnonzero(line[arcs.head] == arcs.line)
+            self._known = best, used
+        return used
 
     def check(
         self, bound: float, alive: Flags, sitings: Listed | Region, reduced: tuple[Ints, Floats] | None = None

@@ -28,7 +28,7 @@ WORTHWHILE = 0.1  # another round must promise this share of the distance to the
 WORKING_ARCS = 6  # for each node
 
 
-@dataclass
+@dataclass(eq=False)
 class Branch:
     """The designs that use only living arcs and these sitings. None costs less than `bound`."""
 

@@ -2,6 +2,8 @@
 
 from copy import copy
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,18 +17,28 @@ from model.masters.search.branching import most_divided_arc, siting_spread, spli
 from model.masters.search.frontier import Frontier
 from model.masters.search.leaf import DISPATCH_STEPS, leaf_bounds
 from model.masters.search.listed import Listed
-from model.masters.search.listing import MOST_COUNT, Lister, chunk_size
+from model.masters.search.listing import MOST_COUNT, Candidates, Lister, chunk_size
 from model.masters.search.potentials import Iterate
 from model.masters.search.propagation import propagate
 from model.masters.search.region import Region
 from model.masters.search.relaxation import Relaxation
 from model.pricing import Pricer
 from model.problem import Design
+from model.second_core import Errand, recall
 
 LEAF_CHUNK = 2000
+AHEAD = 16  # branches that the second core may bound before their turn
 # A region is split on a site once mixed routes explain less than this share of the way to the cutoff.
 # Where it is too large ever to be listed, fixing sites pays only for what mixed sitings save.
 LISTABLE_SHARE, UNLISTABLE_SHARE = 0.9, 0.2
+
+
+class Narrowed(NamedTuple):
+    """What is left of a branch. A leaf is not bounded, and only a region can have candidates for a list."""
+
+    branch: Branch
+    bounded: Bounded | None = None
+    candidates: Candidates | None = None
 
 
 class BranchAndBound:
@@ -38,6 +50,7 @@ class BranchAndBound:
         self._tolerance = exact_tolerance(pricer.problem.study.gap)
         self._priced_bound = np.inf  # the least lower bound of any leaf's design
         self.lister = Lister(relaxation, watch)
+        self._ahead: dict[Branch, Errand[Narrowed | None]] = {}
         self._rounded: tuple[Ints, Ints] | None = None
         arcs, rows = len(relaxation.arcs.tail), np.zeros_like(relaxation.node_load)
         sitings = all_sitings(relaxation, example.sites)
@@ -65,13 +78,26 @@ class BranchAndBound:
         return design if self.pricer.problem.network.lines.allow(design.lines) else None
 
     def step(self) -> None:
-        branch = self.frontier.pop()
-        if branch.bound < self.cutoff:
-            self.visited += 1
-            for child in self._visit(branch):
+        parent, cutoff = self.frontier.pop(), self.cutoff
+        narrow = partial(self._narrow, cutoff=cutoff, room=self.lister.room)
+        errand = self._ahead.pop(parent, None)
+        # Without a plan the search dives for one, and cannot tell which branch comes next.
+        for branch in self.frontier.line_up(AHEAD if cutoff < np.inf else 0):
+            self._ahead[branch] = Errand(partial(narrow, branch))
+        narrowed = errand.result(self._ahead.values(), self.watch.interrupted) if errand else narrow(parent)
+        self.visited += parent.bound < cutoff
+        if narrowed and narrowed.branch.bound < cutoff:
+            for child in self._children(*narrowed):
                 self.frontier.push(child)
 
-    def _visit(self, parent: Branch) -> list[Branch]:
+    def pause(self) -> None:
+        """Free the second core. The search can go on later."""
+        recall(self._ahead.values())
+
+    def _narrow(self, parent: Branch, cutoff: float, room: float) -> Narrowed | None:
+        """The part of a visit that changes nothing shared, so that either thread may do it."""
+        if parent.bound >= cutoff:
+            return None
         model, arcs = self.relaxation.model, self.relaxation.arcs
         alive, sitings = parent.alive.copy(), copy(parent.sitings)
         given = (model.grid, model.limits, arcs, sitings.tracked, alive)
@@ -81,33 +107,54 @@ class BranchAndBound:
             feasible, forced = propagate(*given, behind)
         if not feasible:
             self.audit.check(np.inf, parent.alive, parent.sitings)
-            return []
+            return None
         iterate = Iterate._make(part.astype(float) for part in parent.iterate)
         branch = Branch(parent.bound, alive, sitings, iterate, parent.depth)
         if isinstance(sitings, Listed) and np.count_nonzero(alive) == len(model.nodes) - arcs.roots:
+            return Narrowed(branch)
+        bounded = raise_bound(self.relaxation, branch, forced.most, cutoff, self.watch, self.audit)
+        if isinstance(sitings, Listed) or branch.bound >= cutoff or self.watch.interrupted():
+            return Narrowed(branch, bounded)
+        return Narrowed(
+            branch, bounded, self.lister.candidates(branch, sitings, cutoff, bounded.network, room)
+        )
+
+    def _children(
+        self, branch: Branch, bounded: Bounded | None, candidates: Candidates | None
+    ) -> list[Branch]:
+        sitings, iterate = branch.sitings, branch.iterate
+        if bounded is None:
+            assert isinstance(sitings, Listed)
             return self._settle(branch, sitings)
-        bounded = raise_bound(self.relaxation, branch, forced.most, self.cutoff, self.watch, self.audit)
-        if branch.bound >= self.cutoff:
-            return []
         self.root = self.root or branch
         stored = Iterate._make(part.astype(np.float32) for part in iterate)  # only a starting point
         # Each number of stations is a search of its own, and starts near the root.
         by_count = isinstance(sitings, Region) and sitings.fewest < sitings.most
         depth = 1 if by_count else branch.depth + 1
-        return [replace(child, iterate=stored, depth=depth) for child in self._split(branch, bounded)]
+        self._rounded = bounded.feeding, sitings.best_sites()
+        children = None if candidates is None else self._list(branch, candidates, bounded)
+        children = self._split(branch, bounded) if children is None else children
+        return [replace(child, iterate=stored, depth=depth) for child in children]
+
+    def _list(self, branch: Branch, candidates: Candidates, bounded: Bounded) -> list[Branch] | None:
+        listed = self.lister.listed(candidates, branch.iterate.potential, self.cutoff - bounded.network)
+        if listed is None:
+            return None
+        return [replace(branch, sitings=listed)] if len(listed.rows) else []
 
     def _split(self, branch: Branch, bounded: Bounded) -> list[Branch]:
         arcs, sitings, live, feeding = self.relaxation.arcs, branch.sitings, bounded.live, bounded.feeding
-        self._rounded = feeding, sitings.best_sites()
         arc, by_conductor, most_saved, all_saved = most_divided_arc(
             arcs, branch.alive, live, branch.iterate.share
         )
         parts: list[Listed] | list[Region] | None = None
-        if isinstance(sitings, Region):
+        if isinstance(sitings, Region) and sitings.fewest < sitings.most:
+            parts = sitings.by_count()
+        elif isinstance(sitings, Region):
             mixing = sitings.mixing_saves + siting_spread(arcs, feeding, bounded.pool, bounded.usage)[0]
             share = LISTABLE_SHARE if sitings.count() <= MOST_COUNT else UNLISTABLE_SHARE
             stake = max(mixing, share * (self.cutoff - branch.bound))
-            parts = self._split_region(branch, bounded, sitings, arc < 0 or all_saved < stake)
+            parts = sitings.by_site() if (arc < 0 or all_saved < stake) and sitings.count() > 1 else None
         elif arc >= 0 and len(sitings.rows) > 1:
             saved, is_behind, mean = siting_spread(arcs, feeding, bounded.pool, bounded.usage)
             if saved > most_saved:
@@ -118,15 +165,6 @@ class BranchAndBound:
         if arc < 0:
             return [branch]
         return [replace(branch, alive=alive) for alive in split_at_arc(arcs, branch.alive, arc, by_conductor)]
-
-    def _split_region(
-        self, branch: Branch, bounded: Bounded, region: Region, sites_matter_more: bool
-    ) -> list[Listed] | list[Region] | None:
-        if region.fewest < region.most:
-            return region.by_count()
-        if (listed := self.lister.listed(branch, region, self.cutoff, bounded.network)) is not None:
-            return [listed] if len(listed.rows) else []
-        return region.by_site() if sites_matter_more and region.count() > 1 else None
 
     def _settle(self, branch: Branch, sitings: Listed) -> list[Branch]:
         """Price exactly each siting that could still win on this tree."""

@@ -1,7 +1,7 @@
 """The open branches: best bound first, and depth first while they fill the memory set aside for them."""
 
 import heapq
-from collections import Counter
+from collections import Counter, deque
 from itertools import count
 from math import inf
 
@@ -24,16 +24,18 @@ class Frontier:
     def __init__(self) -> None:
         self._heap: list[tuple[float, int, Branch]] = []
         self._dive: list[Branch] = []
+        self._next: deque[Branch] = deque()
         self._serial = count()
         self.bytes = 0.0
         self._holders: Counter[Table] = Counter()
 
     def __bool__(self) -> bool:
-        return bool(self._heap or self._dive)
+        return bool(self._heap or self._next or self._dive)
 
     @property
     def bound(self) -> float:
-        return min([self._heap[0][0] if self._heap else inf, *(branch.bound for branch in self._dive)])
+        others = (branch.bound for branch in (*self._next, *self._dive))
+        return min([self._heap[0][0] if self._heap else inf, *others])
 
     def push(self, branch: Branch) -> None:
         if self.bytes > MOST_BYTES:
@@ -45,9 +47,16 @@ class Frontier:
     def pop(self) -> Branch:
         if self._dive:
             return self._dive.pop()
-        branch = heapq.heappop(self._heap)[2]
+        branch = self._next.popleft() if self._next else heapq.heappop(self._heap)[2]
         self._count(branch, -1)
         return branch
+
+    def line_up(self, length: int) -> list[Branch]:
+        """Settle which branches come next, up to so many. Returns those that join the line."""
+        room = min(length - len(self._next), len(self._heap))
+        joining = [heapq.heappop(self._heap)[2] for _ in range(room)]
+        self._next += joining
+        return joining
 
     def _count(self, branch: Branch, sign: int) -> None:
         """A table of sitings counts once, for as long as any branch holds it."""

@@ -1,6 +1,7 @@
 """When a region's sitings are listed: as soon as those that could still win are few enough."""
 
 from functools import cache, partial
+from typing import NamedTuple
 from weakref import WeakSet
 
 import numpy as np
@@ -39,31 +40,47 @@ def _work(depth: int, count: int) -> tuple[float, float]:
     return WORK_ANYWHERE, FINDING_SHARE * WORK_ANYWHERE
 
 
+class Candidates(NamedTuple):
+    sites: Ints  # (siting, station)
+    work: float  # that their drivers' responses may take
+
+
 class Lister:
     def __init__(self, relaxation: Relaxation, watch: Watch) -> None:
         self.relaxation, self.watch = relaxation, watch
         self._responses = cache(partial(Responses, relaxation.model))
         self._tables: WeakSet[Table] = WeakSet()
 
-    def listed(self, branch: Branch, region: Region, cutoff: float, network: float) -> Listed | None:
-        """None where that would take too long. The region then remembers not to try again too soon."""
-        model, potential, count = self.relaxation.model, branch.iterate.potential, region.count()
-        slack, (failed_slack, failed_count) = cutoff - branch.bound, region.unlisted
+    @property
+    def room(self) -> float:
+        """For further tables, in bytes."""
+        return MOST_TABLE_BYTES - sum(table.size for table in self._tables)
+
+    def candidates(
+        self, branch: Branch, region: Region, cutoff: float, network: float, room: float
+    ) -> Candidates | None:
+        """The sitings that could still win. It changes only the region, so either thread may look for them.
+
+        None where that would take too long. The region then remembers not to try again too soon.
+        """
+        count, slack, (failed_slack, failed_count) = region.count(), cutoff - branch.bound, region.unlisted
         is_soon = slack >= RETRY_SLACK * failed_slack and count > RETRY_COUNT * failed_count > 0
-        if count > 1 and (count > MOST_COUNT or is_soon):
+        if region.fewest < region.most or (count > 1 and (count > MOST_COUNT or is_soon)):
             return None
         work, finding = _work(branch.depth, count)
-        row_bytes = 8 * max(region.most, 1) * (model.loads.node.shape[1] + 3)
-        room = (MOST_TABLE_BYTES - sum(table.size for table in self._tables)) / row_bytes
-        rows = int(max(min(count, work / ROW_WORK, max(room, WORK_ANYWHERE / ROW_WORK)), 1))
-        sites = region.cheap_sitings(potential, cutoff - network, rows, finding)
-        each = model.response_work(region.most)
-        if sites is None or (
-            len(sites) * each > work and self._responses(region.most).unknown(sites) * each > work
-        ):
-            region.unlisted = slack, count
+        row_bytes = 8 * max(region.most, 1) * (self.relaxation.model.loads.node.shape[1] + 3)
+        rows = int(max(min(count, work / ROW_WORK, max(room / row_bytes, WORK_ANYWHERE / ROW_WORK)), 1))
+        region.unlisted = slack, count
+        sites = region.cheap_sitings(branch.iterate.potential, cutoff - network, rows, finding)
+        return None if sites is None else Candidates(sites, work)
+
+    def listed(self, candidates: Candidates, potential: Floats, below: float) -> Listed | None:
+        """None where that would take too long."""
+        sites, work = candidates
+        each = self.relaxation.model.response_work(stations := sites.shape[1])
+        if len(sites) * each > work and self._responses(stations).unknown(sites) * each > work:
             return None
-        return self.tabulated(sites, potential, cutoff - network)
+        return self.tabulated(sites, potential, below)
 
     def tabulated(self, sites: Ints, potential: Floats, below: float) -> Listed | None:
         """Those of the sitings that add less than `below`. None if the run is interrupted."""

@@ -12,7 +12,7 @@ import numpy as np
 from model.algorithms.ccg import Answer, is_close
 from model.lower.limits import LimitPoint
 from model.masters.compact.limits import breach_point
-from model.masters.local.annealer import LONG, SHORT
+from model.masters.local.annealer import SHORT
 from model.masters.local.search import LocalSearch
 from model.masters.protocol import Watch
 from model.masters.search.branch_and_bound import BranchAndBound
@@ -32,7 +32,7 @@ LEADER_TURNS = 32  # for each sector and branch of the whole, while the sectors'
 class SearchMaster:
     def __init__(self, pricer: Pricer, watch: Watch) -> None:
         self.pricer, self.watch = pricer, watch
-        self.local = LocalSearch(pricer, watch)
+        self.local = LocalSearch(pricer, watch, like=pricer.best.design if pricer.best else None)
         self.search: BranchAndBound | None = None
         self._sectors: SectorSearch | None = None
         self._sector_turns = 0
@@ -42,6 +42,13 @@ class SearchMaster:
         self._next_local_search = 1
 
     def solve(self, scenarios: Sequence[RobustScenario], tolerance: float, floor: float) -> Answer[Design]:
+        try:
+            return self._solve(scenarios, tolerance, floor)
+        finally:
+            if self.search:
+                self.search.pause()
+
+    def _solve(self, scenarios: Sequence[RobustScenario], tolerance: float, floor: float) -> Answer[Design]:
         pricer = self.pricer
         tolerance = max(tolerance, pricer.problem.study.gap)  # no part of the gap is owed to an oracle
         search = self.search or self._restart(scenarios[-1])
@@ -54,6 +61,7 @@ class SearchMaster:
                 self._search_locally(search)
             if search.frontier and self._is_outdated():
                 self._patience *= 2
+                search.pause()
                 search = self._restart(scenarios[-1])
         return self._answer(interrupted=False)
 
@@ -108,12 +116,11 @@ class SearchMaster:
         """A good plan early prunes most of the search, so this comes often at first."""
         most = IMPROVE_EVERY if self.pricer.best else SEEK_EVERY
         self._next_local_search = search.visited + min(3 * search.visited, most)
-        if rounded := search.rounded():
-            self.local.run(SHORT, heat=0.2, start=rounded)
+        local, is_late = self.local, search.visited > SEEK_EVERY
+        # On a slow case a run from elsewhere seldom catches up with the best plan.
+        if (is_late or not (local.is_slow and self.pricer.best)) and (rounded := search.rounded()):
+            local.run(SHORT, heat=0.2, start=rounded)
         if self.pricer.best is None:
-            self.local.approach_limits()
-            return
-        if self.local.is_hard:
-            self.local.improve()
-        if search.visited > SEEK_EVERY:
-            self.local.run(LONG)
+            local.approach_limits()
+        elif is_late or local.points or local.is_slow:
+            local.improve()
