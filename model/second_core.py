@@ -6,17 +6,21 @@ to the same plan whichever thread does an errand, and on a single core too.
 
 import os
 import threading
+import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from functools import cache, partial
 from typing import Generic, TypeVar
 
+import psutil
+
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 HELPER_NAME = "voltsite-helper"
-POLL_SECONDS = 0.05
+POLL_SECONDS, LOAD_SECONDS = 0.05, 0.2
+LEAST_FREE_CORES = 1.5  # with fewer, two threads are slower than one
 
 
 def cores() -> int:
@@ -29,10 +33,40 @@ def is_helper() -> bool:
     return threading.current_thread().name.startswith(HELPER_NAME)
 
 
+def _busy_elsewhere() -> float:
+    """The processor seconds of all other processes, from some fixed start."""
+    spent = psutil.cpu_times()
+    return float(spent.user + spent.system) - time.process_time()
+
+
+class Helper:
+    """One thread, since a third would mostly wait for the GIL."""
+
+    def __init__(self) -> None:
+        self._thread, self._has_core = ThreadPoolExecutor(1, HELPER_NAME), cores() > 1
+        self._checked = time.monotonic(), _busy_elsewhere()
+
+    def has_core(self) -> bool:
+        """Whether other processes have lately left one for it."""
+        then, busy_then = self._checked
+        if time.monotonic() > then + LOAD_SECONDS:
+            now, busy = self._checked = time.monotonic(), _busy_elsewhere()
+            free = (os.cpu_count() or 1) - (busy - busy_then) / (now - then)
+            self._has_core = min(free, cores()) >= LEAST_FREE_CORES
+        return self._has_core
+
+    def offer(self, work: Callable[[], None]) -> Future[None]:
+        """Work that it does not take stays pending."""
+        with suppress(RuntimeError):  # Python is shutting down
+            if self.has_core():
+                return self._thread.submit(work)
+        return Future()
+
+
 @cache
-def _helper(process_id: int) -> ThreadPoolExecutor | None:
-    """By process, since a fork leaves threads behind. A third thread would mostly wait for the GIL."""
-    return ThreadPoolExecutor(1, HELPER_NAME) if cores() > 1 else None
+def _helper(process_id: int) -> Helper:
+    """By process, since a fork leaves threads behind."""
+    return Helper()
 
 
 class Errand(Generic[Outcome]):
@@ -42,10 +76,7 @@ class Errand(Generic[Outcome]):
         # Lists, so that a single pop claims the work, and the helper keeps nothing alive.
         self._work, self._outcome = [work], list[Outcome]()
         self._error: Exception | None = None
-        self._offer: Future[None] = Future()
-        with suppress(RuntimeError):  # Python is shutting down, or cannot start a thread
-            if helper := _helper(os.getpid()):
-                self._offer = helper.submit(self._run)
+        self._offer = _helper(os.getpid()).offer(self._run)
 
     def _run(self) -> None:
         try:

@@ -1,7 +1,7 @@
 """The helper thread: that it works beside the solver, and that nothing depends on whether it does."""
 
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
@@ -9,7 +9,7 @@ from geodata import load_case
 from model import second_core
 from model.masters.search.branch_and_bound import BranchAndBound
 from model.pricing import Pricer
-from model.second_core import Errand, is_helper, on_both_cores, recall
+from model.second_core import Errand, Helper, is_helper, on_both_cores, recall
 from model.solve import solve, warm_up
 from model.study_checks import make_study
 
@@ -18,9 +18,11 @@ PATIENCE = 60  # seconds; only a failing test waits so long
 
 @pytest.fixture
 def helper(monkeypatch):
-    """On a machine with one core too."""
-    with ThreadPoolExecutor(1, second_core.HELPER_NAME) as thread:
-        monkeypatch.setattr(second_core, "_helper", lambda _: thread)
+    """Its thread, which takes every errand however busy the machine is."""
+    fresh = Helper()
+    monkeypatch.setattr(second_core, "_helper", lambda _: fresh)
+    monkeypatch.setattr(Helper, "has_core", lambda _: True)
+    with fresh._thread as thread:
         yield thread
 
 
@@ -68,6 +70,24 @@ def test_errands_are_still_done_once_threads_can_no_longer_start(helper):
 
 
 @pytest.mark.parametrize(
+    ("installed", "allowed", "busy", "has_core"),
+    [(2, 2, 0.1, True), (2, 2, 0.9, False), (8, 8, 6.0, True), (8, 8, 7.0, False), (8, 1, 0.0, False)],
+)
+def test_the_helper_takes_only_a_core_that_others_leave_idle(installed, allowed, busy, has_core, monkeypatch):
+    clock = SimpleNamespace(monotonic=lambda: seconds, process_time=lambda: 1.5 * seconds)
+    monkeypatch.setattr(second_core, "time", clock)
+    monkeypatch.setattr(second_core, "cores", lambda: allowed)
+    monkeypatch.setattr("os.cpu_count", lambda: installed)
+    monkeypatch.setattr(
+        "psutil.cpu_times", lambda: SimpleNamespace(user=busy * seconds, system=1.5 * seconds)
+    )
+    seconds = 0.0
+    helper = Helper()
+    seconds = 1.0
+    assert helper.has_core() == has_core
+
+
+@pytest.mark.parametrize(
     ("name", "settings"),
     [("longgang", {"fleet_min": 8000, "fleet_max": 12000, "gap": 0.005}), ("longgang-growth", {})],
 )
@@ -92,5 +112,5 @@ def test_one_core_and_two_take_the_same_steps_to_the_same_plan(name, settings, h
     on_two = run()
     assert narrowed_by == {False, True}
     assert asked_by == {threading.current_thread()}
-    monkeypatch.setattr(second_core, "_helper", lambda _: None)
+    monkeypatch.setattr(Helper, "has_core", lambda _: False)
     assert run() == on_two
