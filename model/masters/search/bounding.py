@@ -21,9 +21,9 @@ from model.masters.search.potentials import (
 from model.masters.search.region import Region
 from model.masters.search.relaxation import Network
 
-STEPS = 20  # in a round
+STEPS = 30  # in a round
 ROUNDS, ROOT_ROUNDS = 3, 12
-WARM_STEP = 4  # a child's steps start this far into the schedule, to keep most of its parent's design
+WARM_STEP = 30  # a child's steps start this far into the schedule, to keep most of its parent's design
 WORTHWHILE = 0.1  # another round must promise this share of the distance to the cutoff
 WORKING_ARCS = 6  # for each node
 
