@@ -74,6 +74,11 @@ class Measured(NamedTuple):
         return f"{seconds:.1f} s"
 
 
+def one_at_a_time() -> ProcessPoolExecutor:
+    """Each run has a process, which gives its own peak memory, and both cores."""
+    return ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1)
+
+
 def measure(source: str, settings: dict[str, Any]) -> Measured:
     case = large_case() if source == GENERATED else load_case(source)
     warm_up()
@@ -140,8 +145,7 @@ def main() -> None:
     warm_up()
     rows = [row for row in ROWS if row.source != str(FEEDER) or FEEDER.is_dir()]
     click = ["click on Run to the first plan on the map", "3 s", f"{first_plan_seconds():.2f} s"]
-    # A process for each run gives its own peak memory. Each solver uses one core.
-    with ProcessPoolExecutor(2, get_context("spawn"), max_tasks_per_child=1) as pool:
+    with one_at_a_time() as pool:
         searches = [
             pool.submit(
                 measure, row.source, row.settings | {"gap": row.gap, "time_limit_s": max(row.target_s, 60)}

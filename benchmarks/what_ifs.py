@@ -2,13 +2,11 @@
 
 import csv
 from collections.abc import Iterable
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from benchmarks.against import Solver, checked_out
-from benchmarks.masters import GENERATED, ROOT, Measured, measure
+from benchmarks.masters import GENERATED, ROOT, Measured, measure, one_at_a_time
 from benchmarks.pages import write_table
 from model.solve import warm_up
 
@@ -88,11 +86,11 @@ def main() -> None:
     warm_up()
     rows = what_ifs()
     compared = [rows[place] for place in COMPARED]
-    with ProcessPoolExecutor(2, get_context("spawn"), max_tasks_per_child=1) as pool:
+    with one_at_a_time() as pool:
         release = pool.submit(_with_release, compared)
         as_highs = {"solver": "highs", "algorithm": "ccg"}
         highs = [pool.submit(measure, row.source, row.settings | as_highs) for row in compared]
-        started = {row: pool.submit(measure, row.source, row.settings) for row in reversed(rows)}
+        started = {row: pool.submit(measure, row.source, row.settings) for row in rows}
         runs = {row: started[row].result() for row in rows}
     heads = ["first plan", "within 0.1 %", "proven 1 %", "proven 0.01 %", "cost a year", "MB"]
     summary = [
