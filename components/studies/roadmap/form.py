@@ -13,6 +13,7 @@ from components.parts import icon_button, named, unit_at_right
 from components.settings.words import in_screen_words
 from geodata.stages import STAGES, typed_stages
 from model.case import Case, Stage
+from model.case_checks import MOST_ROWS
 from model.errors import Fault, InputError
 from model.stage_checks import stage_notes
 from model.stages import FORECAST
@@ -24,7 +25,6 @@ from plans.text.setting_words import setting_title
 
 Row = dict[str, str]
 
-MOST_STAGES = 20
 TITLES = {
     "year": N_("Year"),
     "fleet_min": N_("Smallest fleet"),
@@ -121,7 +121,10 @@ def _table(case: Case, rows: list[Row]) -> list[Component]:
     )
     more = [
         html.Button(
-            _("Add a stage"), id={"stage-edit": "add"}, className="link", hidden=len(rows) >= MOST_STAGES
+            _("Add a stage"),
+            id={"stage-edit": "add"},
+            className="link",
+            hidden=len(rows) >= MOST_ROWS["stages"],
         ),
         html.Button(_("Start afresh"), id={"stage-edit": "afresh"}, className="link"),
         lasts,
