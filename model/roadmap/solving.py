@@ -71,6 +71,8 @@ class Answer(NamedTuple):
 def _key(problem: Problem, earlier: Sequence[Design]) -> str:
     """The same for the same question of one case, however long and far it is solved."""
     question = problem.study.model_dump_json(exclude={"gap", "time_limit_s"}) + repr(tuple(earlier))
+    if problem.limits.in_ac and problem.stations.has_storage:
+        question += "0.3.1"  # earlier bounds left out the plans whose batteries make room for AC losses
     return hashlib.sha256(question.encode()).hexdigest()[:16]
 
 

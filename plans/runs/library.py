@@ -1,32 +1,26 @@
 """Every run, with its case, progress and best plan. The server and its solvers meet only here."""
 
 import math
-import re
 import secrets
-import sqlite3
 import time
-from collections.abc import Iterable, Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
 
-from model.case import Case, Stage
-from model.errors import Fault
+from model.case import Stage
 from model.existing import works_of
-from model.record import Record
-from model.result import Iteration, Result
+from model.result import Result
 from model.roadmap.result import Roadmap
 from model.study import Study
-from plans.runs.database import FORMAT, LibraryError, prepare, transaction
-from plans.runs.entry import Entry, RoadmapOrder, State, Summary
-from plans.runs.home import data_folder
-from plans.runs.identity import ONLY_SHOWN, digest
+from plans.runs.cases import Cases
+from plans.runs.database import FORMAT, LibraryError, transaction
+from plans.runs.entry import Entry, RoadmapOrder, State
+from plans.runs.identity import digest
+from plans.runs.progress import ACTIVE, Progress, put_result
+from plans.runs.tables import checked
 from plans.snapshot import Snapshot
 from plans.text.language import _
 
 UNDO_DAYS = 30
 MOST_SOLVED = 200  # each roadmap of a case hands on what it was handed
-# The first release whose answers still hold. One that corrects a wrong result puts its own version here.
-ANSWERS_SINCE = "0.2.0"
 IS_ROADMAP = "id IN (SELECT run_id FROM roadmaps)"
 ENTRIES = f"""
     SELECT id, case_key, cases.name AS case_name, study, state, runs.name, note, created, started,
@@ -34,57 +28,13 @@ ENTRIES = f"""
            coalesce(asker, '') AS asker, start, coalesce(trial, 0) AS is_trial, {IS_ROADMAP} AS is_roadmap
     FROM runs JOIN cases ON cases.key = case_key LEFT JOIN requests ON run_id = id
 """
-ACTIVE = "state IN ('waiting', 'running')"
 
 
 class QueueFullError(LibraryError):
     """As many runs wait as may."""
 
 
-class Library:
-    def __init__(self, folder: Path | None = None) -> None:
-        self.folder = folder or data_folder()
-        self.path = self.folder / "library.sqlite3"
-        prepare(self.path)
-
-    def keep_case(self, case: Case, *, renew_map: bool = True) -> str:
-        """The key is a digest of the content, so an edited case never changes an earlier run's figures.
-
-        Map context and credits are no part of it. Those given replace those kept, or without `renew_map` only
-        fill their place.
-        """
-        key = digest(case)[:16]
-        sql = "INSERT OR IGNORE INTO cases VALUES (?, ?, ?)"
-        is_new = self._write(sql, key, case.name, case.model_dump_json())
-        if not is_new and (
-            shown := {name: value for name in ONLY_SHOWN["Case"] if (value := getattr(case, name))}
-        ):
-            kept = self.case(key)
-            news = {name: value for name, value in shown.items() if renew_map or not getattr(kept, name)}
-            if (renewed := kept.model_copy(update=news)) != kept:
-                self._write("UPDATE cases SET content = ? WHERE key = ?", renewed.model_dump_json(), key)
-        self._write("DELETE FROM deleted_cases WHERE key = ?", key)
-        return key
-
-    def delete_case(self, key: str) -> None:
-        """It leaves the list until it is kept again. Its runs stay, and can still read it."""
-        sql = "INSERT OR REPLACE INTO deleted_cases SELECT key, ? FROM cases WHERE key = ?"
-        self._write(sql, time.time(), _checked(key))
-
-    def case(self, key: str) -> Case:
-        for row in self._read("SELECT content FROM cases WHERE key = ?", _checked(key)):
-            return Case.model_validate_json(row["content"])
-        raise LibraryError(_("That case is not in this library."))
-
-    def case_names(self, limit: int) -> dict[str, str]:
-        """By key, newest first."""
-        rows = self._read(
-            "SELECT key, name FROM cases WHERE key NOT IN (SELECT key FROM deleted_cases) "
-            "ORDER BY rowid DESC LIMIT ?",
-            limit,
-        )
-        return {row["key"]: row["name"] for row in rows}
-
+class Library(Cases, Progress):
     def add_run(
         self,
         case_key: str,
@@ -98,8 +48,8 @@ class Library:
         roadmap: RoadmapOrder | None = None,
     ) -> str:
         """A run that waits for a solver. A double click gets the same one twice; two people get one each."""
-        question = _question(case_key, study, roadmap.stages if roadmap else ())
-        run_id = run_id or secrets.token_hex(6)
+        question = self._question(case_key, study, roadmap.stages if roadmap else ())
+        run_id, since = run_id or secrets.token_hex(6), self._answers_since(case_key, study)
         with transaction(self.path) as connection:
             connection.execute("BEGIN IMMEDIATE")
             sql = "SELECT id FROM runs WHERE question = ? AND state = 'waiting' AND worker = ?"
@@ -118,7 +68,7 @@ class Library:
             )
             if roadmap:
                 sql = "INSERT INTO roadmaps VALUES (?, ?, ?)"
-                connection.execute(sql, (run_id, roadmap.model_dump_json(), ANSWERS_SINCE))
+                connection.execute(sql, (run_id, roadmap.model_dump_json(), since))
         return run_id
 
     def answer_to(self, case_key: str, study: Study, stages: Sequence[Stage] = ()) -> Entry | None:
@@ -126,7 +76,7 @@ class Library:
         rows = self._read(
             f"{ENTRIES} WHERE question = ? AND deleted IS NULL AND (state = 'infeasible' OR "
             "state = 'done' AND json_extract(summary, '$.status') != 'stopped') ORDER BY created DESC",
-            _question(case_key, study, stages),
+            self._question(case_key, study, stages),
         )
         return Entry.of(rows[0]) if rows else None
 
@@ -136,7 +86,7 @@ class Library:
             f"{ENTRIES} WHERE question = ? AND revision ORDER BY "
             "json_extract(summary, '$.status') = 'stopped', json_array_length(summary, '$.years') DESC, "
             "round(json_extract(summary, '$.cost')), created DESC LIMIT 1",
-            _question(case_key, study, stages),
+            self._question(case_key, study, stages),
         )
         return Entry.of(rows[0]) if rows else None
 
@@ -145,7 +95,7 @@ class Library:
         rows = self._read(
             "SELECT id FROM runs JOIN roadmaps ON run_id = id WHERE case_key = ? AND answers_since = ? "
             "AND revision ORDER BY question = ? DESC, created DESC LIMIT 1",
-            *(case_key, ANSWERS_SINCE, _question(case_key, study, stages)),
+            *(case_key, self._answers_since(case_key, study), self._question(case_key, study, stages)),
         )
         solved = list(self.roadmap(rows[0]["id"]).solved.items()) if rows else []
         return RoadmapOrder(stages=tuple(stages), solved=dict(solved[-MOST_SOLVED:]))
@@ -164,12 +114,12 @@ class Library:
                 "VALUES (?, ?, ?, 'done', ?, ?, ?) ON CONFLICT (id) DO UPDATE SET deleted = NULL",
                 (run_id, case_key, result.study.model_dump_json(), name, note, time.time()),
             )
-            _put_result(connection, run_id, result)
+            put_result(connection, run_id, result)
         return run_id
 
     def entry(self, run_id: str) -> Entry:
         """A deleted run can still be read, for whoever has it on screen."""
-        for row in self._read(f"{ENTRIES} WHERE id = ?", _checked(run_id)):
+        for row in self._read(f"{ENTRIES} WHERE id = ?", checked(run_id)):
             return Entry.of(row)
         raise LibraryError(_("That plan is not in this library."))
 
@@ -212,7 +162,7 @@ class Library:
 
     def _content(self, run_id: str, *, is_roadmap: bool) -> str:
         sql = f"SELECT content FROM results JOIN runs ON id = run_id WHERE id = ? AND ({IS_ROADMAP}) = ?"
-        for row in self._read(sql, _checked(run_id), is_roadmap):
+        for row in self._read(sql, checked(run_id), is_roadmap):
             return str(row["content"])
         raise LibraryError(_("That plan is not in this library."))
 
@@ -223,13 +173,13 @@ class Library:
 
     def annotate(self, run_id: str, *, name: str | None = None, note: str | None = None) -> None:
         sql = "UPDATE runs SET name = coalesce(?, name), note = coalesce(?, note) WHERE id = ?"
-        self._write(sql, name, note, _checked(run_id))
+        self._write(sql, name, note, checked(run_id))
         self.keep(run_id)
 
     def keep(self, run_id: str) -> None:
         """Make a trial an ordinary run, which stays in the list."""
         self._write(
-            "UPDATE requests SET trial = 0, replaced = NULL WHERE run_id = ? AND trial", _checked(run_id)
+            "UPDATE requests SET trial = 0, replaced = NULL WHERE run_id = ? AND trial", checked(run_id)
         )
 
     def start_plan(self, entry: Entry) -> Result | None:
@@ -239,10 +189,10 @@ class Library:
 
     def delete(self, run_id: str) -> None:
         self.ask_to_stop(run_id)
-        self._write("UPDATE runs SET deleted = ? WHERE id = ?", time.time(), _checked(run_id))
+        self._write("UPDATE runs SET deleted = ? WHERE id = ?", time.time(), checked(run_id))
 
     def restore(self, run_id: str) -> None:
-        self._write("UPDATE runs SET deleted = NULL WHERE id = ?", _checked(run_id))
+        self._write("UPDATE runs SET deleted = NULL WHERE id = ?", checked(run_id))
 
     def forget_long_deleted(self) -> None:
         long_ago = time.time() - UNDO_DAYS * 86_400
@@ -266,87 +216,9 @@ class Library:
     def check_writable(self) -> None:
         self._write(f"PRAGMA user_version = {FORMAT}")
 
-    def claim(self, run_id: str, worker: str) -> bool:
-        """Only one solver gets a run, however often it is launched."""
-        sql = "UPDATE runs SET state = 'running', worker = ?, started = ? WHERE id = ? AND state = 'waiting'"
-        return self._write(sql, worker, time.time(), run_id) == 1
-
-    def report_progress(self, run_id: str, progress: Sequence[Iteration]) -> None:
-        self._write(f"UPDATE runs SET progress = ? WHERE id = ? AND {ACTIVE}", _json(progress), run_id)
-
-    def report_miss(self, run_id: str, reasons: Iterable[Fault]) -> None:
-        """Why the run has no plan so far."""
-        sql = f"UPDATE runs SET reasons = ? WHERE id = ? AND revision = 0 AND {ACTIVE}"
-        self._write(sql, _json(reasons), run_id)
-
-    def report_plan(self, run_id: str, result: Result | Roadmap, *, final: bool = False) -> None:
-        with transaction(self.path) as connection:
-            sql = f"UPDATE runs SET state = ?, reasons = '[]' WHERE id = ? AND {ACTIVE}"
-            if connection.execute(sql, ("done" if final else "running", run_id)).rowcount:
-                _put_result(connection, run_id, result)
-            if final:
-                connection.execute("UPDATE runs SET progress = '[]' WHERE id = ?", (run_id,))
-
-    def end(self, run_id: str, state: State, reasons: Iterable[Fault] = ()) -> None:
-        """End a run that gave no final result. Its best plan so far stays."""
-        sql = f"UPDATE runs SET state = ?, reasons = ?, progress = '[]' WHERE id = ? AND {ACTIVE}"
-        self._write(sql, state, _json(reasons), run_id)
-
-    def ask_to_stop(self, run_id: str) -> None:
-        """A run that no solver has taken yet ends here and now."""
-        self._write(
-            "UPDATE runs SET stop_asked = coalesce(stop_asked, ?), "
-            f"state = CASE state WHEN 'waiting' THEN 'no-plan' ELSE state END WHERE id = ? AND {ACTIVE}",
-            *(time.time(), _checked(run_id)),
-        )
-
-    def wait_for_plan(self, run_id: str, deadline: float) -> None:
-        """Until the run has a plan or has ended, or until that moment of `time.monotonic`."""
-        sql = f"SELECT 1 FROM runs WHERE id = ? AND revision = 0 AND {ACTIVE}"
-        with transaction(self.path) as connection:
-            while connection.execute(sql, (run_id,)).fetchall() and time.monotonic() < deadline:
-                time.sleep(0.005)
-
-    def stop_asked(self, run_id: str) -> float | None:
-        """When Stop was pressed."""
-        rows = self._read("SELECT stop_asked FROM runs WHERE id = ?", run_id)
-        return rows[0]["stop_asked"] if rows else None
-
-    def _read(self, sql: str, *values: object) -> list[Any]:
-        with transaction(self.path) as connection:
-            return connection.execute(sql, values).fetchall()
-
-    def _write(self, sql: str, *values: object) -> int:
-        with transaction(self.path) as connection:
-            return connection.execute(sql, values).rowcount
-
-
-def _put_result(connection: sqlite3.Connection, run_id: str, result: Result | Roadmap) -> None:
-    (currency,) = connection.execute(
-        "SELECT json_extract(content, '$.currency') FROM runs JOIN cases ON key = case_key WHERE id = ?",
-        (run_id,),
-    ).fetchone()
-    summary = Summary.of(result, currency)
-    connection.execute("INSERT OR REPLACE INTO results VALUES (?, ?)", (run_id, result.model_dump_json()))
-    sql = "UPDATE runs SET summary = ?, revision = revision + 1 WHERE id = ?"
-    connection.execute(sql, (summary.model_dump_json(), run_id))
-
-
-def _json(records: Iterable[Record]) -> str:
-    return "[" + ",".join(record.model_dump_json() for record in records) + "]"
-
 
 def _snapshot_id(snapshot: Snapshot) -> str:
     """Neither the file's format counts, nor works that only spell out what a format 1 file implies."""
     plain = snapshot.model_copy(update={"format": 1})
     bare = plain.model_copy(update={"works": None})
     return digest(bare if snapshot.works == works_of(snapshot.case, bare) else plain)[:12]
-
-
-def _checked(name: object) -> str:
-    """A run's id or a case's key, as a browser sent it. What is malformed matches none."""
-    return name if isinstance(name, str) and re.fullmatch("[0-9a-f]{1,64}", name) else ""
-
-
-def _question(case_key: str, study: Study, stages: Sequence[Stage]) -> str:
-    return digest(ANSWERS_SINCE, case_key, study, *stages)[:16]

@@ -12,8 +12,9 @@ from model.study import Study
 from plans.runs.askers import is_own
 from plans.runs.database import transaction
 from plans.runs.entry import Entry
-from plans.runs.library import ACTIVE, UNDO_DAYS, Library
+from plans.runs.library import UNDO_DAYS, Library
 from plans.runs.pool import Pool
+from plans.runs.progress import ACTIVE
 
 UNDO_STEPS = 20
 # A trial that was replaced sooner than this was only passed through, and nobody has copied its address.

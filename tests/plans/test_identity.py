@@ -153,3 +153,17 @@ def test_a_field_added_to_the_source_orphans_nothing_and_counts_once_it_is_set(h
     as_before, otherwise = json.loads(subprocess.check_output([sys.executable, "-c", ASK, home], **elsewhere))
     assert as_before == SAVED
     assert (otherwise["runs"], otherwise["folder"]) == ([None, None], ["waiting", "waiting"])
+
+
+@pytest.mark.parametrize("limits", ["ac", "linear"])
+@pytest.mark.parametrize(("new", "standing"), [("ev", "ev"), ("pv-ess-ev", "ev"), ("ev", "pv-ess-ev")])
+def test_only_answers_with_batteries_in_ac_are_worked_out_again(new, standing, limits, tmp_path):
+    library, saved = Library(tmp_path), read_snapshot(SAMPLES / "snapshot-format-2.json")
+    stations = tuple(station.model_copy(update={"type": standing}) for station in saved.case.stations)
+    key = library.keep_case(saved.case.model_copy(update={"stations": stations}))
+    study = saved.study.model_copy(update={"station_type": new, "limits": limits})
+    run_id = library.add_run(key, study)
+    library.end(run_id, "infeasible")
+    assert library.answer_to(key, study).id == run_id
+    library._write("UPDATE runs SET question = ?", digest("0.2.0", key, study)[:16])  # as 0.3.0 saved it
+    assert (library.answer_to(key, study) is None) == (limits == "ac" and "pv-ess-ev" in (new, standing))

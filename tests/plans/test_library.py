@@ -124,14 +124,15 @@ WRITER = """
 import sys, time
 from pathlib import Path
 from plans.runs import library as module
+from plans.runs import progress
 
-def put_and_wait(connection, run_id, result, put=module._put_result):
+def put_and_wait(connection, run_id, result, put=progress.put_result):
     connection.execute("PRAGMA cache_size = 1")  # so that the unfinished write reaches the disk
     put(connection, run_id, result)
     print("written", flush=True)
     time.sleep(600)
 
-module._put_result = put_and_wait
+progress.put_result = put_and_wait
 library = module.Library(Path(sys.argv[1]))
 library.report_plan(sys.argv[2], library.result(sys.argv[3]), final=True)
 """
