@@ -12,7 +12,7 @@ import numpy as np
 from model.algorithms.ccg import Answer, is_close
 from model.lower.limits import LimitPoint
 from model.masters.compact.limits import breach_point
-from model.masters.local.annealer import SHORT
+from model.masters.local.annealer import LONG, SHORT
 from model.masters.local.search import LocalSearch
 from model.masters.protocol import Watch
 from model.masters.search.branch_and_bound import BranchAndBound
@@ -124,3 +124,5 @@ class SearchMaster:
             local.approach_limits()
         elif is_late or local.points or local.is_slow:
             local.improve()
+            if is_late and not local.is_slow:
+                local.run(LONG)  # near a limit, short runs can all agree on a plan that is not the best
