@@ -31,8 +31,9 @@ STRAIGHT = {"\u201c": '"', "\u201d": '"', "\u2018": "'", "\u2019": "'"}
 HAN = "\u3400-\u9fff"
 WIDE = "\u2e80-\ud7ff\uff00-\uffef"
 CLOSING = "\u3001\u3002\uff09\uff0c\uff1a\uff1b\u201d"  # these never start a line
-# Lines break between wide characters and at spaces, but not before % or after ©, a count or `(hub`.
-WORD = re.compile(f"(?:\uff08|© |\\(hub |[0-9]+ (?!%))?(?:[{WIDE}]|[^\\s{WIDE}]+(?: %)?)[{CLOSING}]* *| +")
+# Lines break between wide characters and at spaces, but not before % or after ©, a count or the kind of an id.
+OPENING = "\uff08|© |\\((?:hub|line|node) |[0-9]+ (?!%)"
+WORD = re.compile(f"(?:{OPENING})?(?:[{WIDE}]|[^\\s{WIDE}]+(?: %)?)[{CLOSING}]* *| +")
 CLAUSE = re.compile(".+?(?:, |[\u3001\uff0c]| (?=and )|$)")
 
 

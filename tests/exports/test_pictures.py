@@ -161,3 +161,10 @@ def test_wrapping_loses_nothing_and_fits(text, chinese_font):
     assert "".join(lines).replace(" ", "") == text.replace(" ", "")
     assert all(30 < typeface.width(line, 9) <= 50 for line in lines[:-1])
     assert not any(line.startswith(("，", "。", "）", "%")) for line in lines)
+
+
+@pytest.mark.parametrize("named", ["(hub 14)", "(line 14-23)", "(node 9)"])
+def test_an_id_stays_on_the_line_of_its_kind(named):
+    typeface = fonts.Typeface()
+    for room in range(25, 60):
+        assert any(named in line for line in typeface.wrapped(f"Longcheng Avenue {named}", 9, room))
