@@ -31,7 +31,7 @@ STRAIGHT = {"\u201c": '"', "\u201d": '"', "\u2018": "'", "\u2019": "'"}
 HAN = "\u3400-\u9fff"
 WIDE = "\u2e80-\ud7ff\uff00-\uffef"
 CLOSING = "\u3001\u3002\uff09\uff0c\uff1a\uff1b\u201d"  # these never start a line
-# Lines break between wide characters and at spaces, but not before % or after ©, a count or the kind of an id.
+# Lines break between wide characters and at spaces, but not before % or after ©, a count or an id's kind.
 OPENING = "\uff08|© |\\((?:hub|line|node) |[0-9]+ (?!%)"
 WORD = re.compile(f"(?:{OPENING})?(?:[{WIDE}]|[^\\s{WIDE}]+(?: %)?)[{CLOSING}]* *| +")
 CLAUSE = re.compile(".+?(?:, |[\u3001\uff0c]| (?=and )|$)")
