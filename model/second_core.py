@@ -73,7 +73,7 @@ class Errand(Generic[Outcome]):
     """Done by the helper if it gets there first, and else by whoever wants the result."""
 
     def __init__(self, work: Callable[[], Outcome]) -> None:
-        # Lists, so that a single pop claims the work, and the helper keeps nothing alive.
+        # Lists that are emptied on use, so that the helper keeps nothing alive.
         self._work, self._outcome = [work], list[Outcome]()
         self._error: Exception | None = None
         self._offer = _helper(os.getpid()).offer(self._run)

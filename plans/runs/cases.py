@@ -5,12 +5,11 @@ from collections.abc import Sequence
 
 from model.case import Case, Stage
 from model.study import Study
+from model.upper.economics import has_battery
 from plans.runs.database import LibraryError
 from plans.runs.identity import ONLY_SHOWN, digest
 from plans.runs.tables import Tables, checked
 from plans.text.language import _
-
-WITH_BATTERY = "pv-ess-ev"
 
 
 class Cases(Tables):
@@ -54,14 +53,17 @@ class Cases(Tables):
 
     def _answers_since(self, case_key: str, study: Study) -> str:
         """The first release whose answers to such a question still hold. A correction adds its own here."""
-        standing = (
-            "SELECT 1 FROM cases, json_each(content, '$.stations') WHERE cases.key = ? AND value LIKE ?"
-        )
-        if study.limits == "ac" and (
-            study.station_type == WITH_BATTERY or self._read(standing, case_key, f'%"type":"{WITH_BATTERY}"%')
-        ):
+        if study.limits == "ac" and (has_battery(study.station_type) or self._has_battery_today(case_key)):
             return "0.3.1"
         return "0.2.0"
+
+    def _has_battery_today(self, case_key: str) -> bool:
+        rows = self._read(
+            "SELECT DISTINCT json_extract(value, '$.type') FROM cases, json_each(content, '$.stations') "
+            "WHERE cases.key = ?",
+            case_key,
+        )
+        return any(has_battery(station_type) for (station_type,) in rows)
 
     def _question(self, case_key: str, study: Study, stages: Sequence[Stage]) -> str:
         return digest(self._answers_since(case_key, study), case_key, study, *stages)[:16]

@@ -49,7 +49,8 @@ class Library(Cases, Progress):
     ) -> str:
         """A run that waits for a solver. A double click gets the same one twice; two people get one each."""
         question = self._question(case_key, study, roadmap.stages if roadmap else ())
-        run_id, since = run_id or secrets.token_hex(6), self._answers_since(case_key, study)
+        run_id = run_id or secrets.token_hex(6)
+        since = self._answers_since(case_key, study) if roadmap else None
         with transaction(self.path) as connection:
             connection.execute("BEGIN IMMEDIATE")
             sql = "SELECT id FROM runs WHERE question = ? AND state = 'waiting' AND worker = ?"
